@@ -1,0 +1,1 @@
+"""Wire to readings, orders to wire. Nothing here knows of ships."""

@@ -1,0 +1,51 @@
+"""What the program expects of a channel. It is all that a driver is told about the ship."""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from drivers.reading import Quality, Reading
+from drivers.units import find_unit, symbols_like
+
+
+class Conversion(NamedTuple):
+    """From the sender's unit to the channel's, and back for orders and simulators."""
+
+    forward: Callable[[float], float]
+    backward: Callable[[float], float]
+
+    @staticmethod
+    def by_factor(factor: float) -> "Conversion":
+        return Conversion(lambda value: value * factor, lambda value: value / factor)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    unit: str
+    low: float = -math.inf  # the plausible range
+    high: float = math.inf
+    circular: bool = False  # a direction: 359 and 1 are neighbours
+    # Units that only the ship's data can convert, such as blade angle or shaft strain.
+    bridges: Mapping[str, Conversion] = field(default_factory=dict)
+
+    def conversion_from(self, declared: str | None) -> Conversion:
+        """Raises ValueError, naming the units that would do."""
+        if declared is None or declared == self.unit:
+            return Conversion.by_factor(1.0)
+        own, other = find_unit(self.unit), find_unit(declared)
+        if own and other and own.quantity == other.quantity:
+            return Conversion.by_factor(other.size / own.size)
+        if other and other.symbol in self.bridges:
+            return self.bridges[other.symbol]
+        accepted = [*(symbols_like(own) if own else [self.unit]), *self.bridges]
+        raise ValueError(f'"{declared}" is no unit of this channel; use {", ".join(accepted)}')
+
+    def judge(self, channel: str, value: float) -> Reading:
+        """The reading that this value makes: good only if it is plausible."""
+        if not math.isfinite(value):
+            return Reading(channel, None, Quality.BAD, "not a number")
+        if not self.low <= value <= self.high:
+            detail = f"{value:.6g} is outside {self.low:.4g} to {self.high:.4g} {self.unit}"
+            return Reading(channel, None, Quality.BAD, detail)
+        return Reading(channel, value % 360 if self.circular else value)

@@ -1,0 +1,1 @@
+"""The evidence: an append-only, signed record of a trial."""

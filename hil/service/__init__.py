@@ -1,0 +1,1 @@
+"""The asyncio loop that joins the sources, the trial and the record."""

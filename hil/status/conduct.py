@@ -1,0 +1,65 @@
+"""How the programme, the alarms and the automatic hold stand."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+Outcome = Literal["pass", "fail", "aborted", "not assessed"]
+StepState = Literal[
+    "waiting", "settling", "holding", "paused", "pass", "fail", "aborted", "not assessed"
+]
+
+
+class StepStatus(Struct, frozen=True, kw_only=True):
+    name: str
+    state: StepState
+    held_s: float
+    required_s: float | None = None
+    index: int = 0
+    attempt: int = 1
+    kind: str = "hold"
+    prompt: str = ""  # what to do now, or why the time is not counting
+    needs_verdict: bool = False  # a manual check waits for the engineer's word
+
+
+class StepSummary(Struct, frozen=True):
+    """One line of the programme."""
+
+    name: str
+    kind: str
+    target: str
+    outcomes: tuple[Outcome, ...]  # one for each attempt that has ended
+    reason: str = ""  # of the last of them
+
+
+class Alarm(Struct, frozen=True, kw_only=True):
+    id: str
+    text: str
+    since_s: float
+    active: bool  # False: the cause has gone, and the alarm waits to be acknowledged
+    acknowledged: bool
+    severity: Literal["warning", "alarm"] = "alarm"
+
+
+class AreaTimer(Struct, frozen=True):
+    """Time spent in an area of the load diagram that is allowed only for a while."""
+
+    shaft: str
+    area: str
+    inside: bool
+    used_s: float
+    allowed_s: float | None
+
+
+class Area(Struct, frozen=True):
+    """A line or an area of an engine's load diagram, as (rpm %, power %) corners."""
+
+    name: str
+    kind: Literal["limit", "overload", "low-load", "barred"]
+    points: list[tuple[float, float]]
+
+
+class ControlStatus(Struct, frozen=True):
+    mode: Literal["unavailable", "disarmed", "confirm", "hold"]
+    text: str = ""  # why it is unavailable or was disarmed, or the order that waits
+    pending_id: int | None = None  # an order waits to be confirmed

@@ -1,0 +1,204 @@
+"""What happens in a trial, as the record keeps it. A class's name is its stored `type`."""
+
+from collections.abc import Callable
+from typing import Literal
+
+from msgspec import Struct
+
+from hil.status.conduct import Outcome
+from hil.status.requests import Request
+from hil.status.shaft import Advice, Target
+from hil.status.snapshot import Mode
+
+
+class _Event(Struct, frozen=True, tag=True, kw_only=True):
+    pass
+
+
+class ChannelOrigin(Struct, frozen=True):
+    unit: str
+    source: str
+    address: str  # where it was really read from
+    stale_after_s: float
+    loopback: bool = False
+    circular: bool = False
+
+
+class Started(_Event, frozen=True, kw_only=True):
+    """The first event of every run, a continued one too."""
+
+    mode: Mode
+    version: str
+    trial_name: str
+    trial_text: str
+    files: dict[str, bytes]  # what the trial file refers to, such as a propeller diagram
+    channels: dict[str, ChannelOrigin]
+    unattended: bool  # headless: the programme advances by itself
+    gap_s: float | None = None  # since the record's last entry, when it is continued
+    origin: str = ""  # the scenario and seed of a dry run, or the name of a replayed log
+    hold: bool = False  # a dry run armed from the start
+
+
+class Ended(_Event, frozen=True):
+    reason: str
+
+
+class RequestMade(_Event, frozen=True):
+    request: Request
+
+
+class Notice(_Event, frozen=True):
+    """Something the service saw: a link lost, the laptop's clock stepped, a screen gone."""
+
+    topic: Literal["link", "clock", "screen", "record", "scenario"]
+    text: str
+
+
+class AdviceGiven(_Event, frozen=True):
+    shaft: str
+    advice: Advice
+
+
+class StepStarted(_Event, frozen=True):
+    index: int
+    name: str
+    attempt: int
+
+
+class StepProgress(_Event, frozen=True):
+    """Hold time began or stopped counting."""
+
+    index: int
+    state: Literal["settling", "holding", "paused"]
+    held_s: float
+    reason: str = ""
+
+
+class Spread(Struct, frozen=True):
+    mean: float
+    deviation: float
+    low: float
+    high: float
+
+
+class Figure(Struct, frozen=True):
+    """One measured result of a step, beside its limit."""
+
+    name: str
+    value: float | None
+    unit: str
+    limit: str = ""
+    passed: bool | None = None  # None: for information, or not assessed
+
+
+class StepEnded(_Event, frozen=True, kw_only=True):
+    """One attempt at a step, with its verdict."""
+
+    index: int
+    name: str
+    kind: str
+    attempt: int
+    started_s: float
+    outcome: Outcome
+    reason: str
+    clause: str
+    target: str  # in words
+    targets: dict[str, Target] = {}  # by shaft, for a load hold
+    required_s: float | None = None
+    held_s: float = 0.0
+    held_spans: tuple[tuple[float, float], ...] = ()
+    # Over the held time, by names such as "main.torque_pct": see `Tick.derived`.
+    statistics: dict[str, Spread] = {}
+    figures: tuple[Figure, ...] = ()
+    plot: tuple[str, ...] = ()  # the channels that show a transient best
+
+
+class AlarmChanged(_Event, frozen=True):
+    id: str
+    text: str
+    change: Literal["raised", "cleared", "acknowledged"]
+    operator: str = ""
+
+
+class ControlChanged(_Event, frozen=True):
+    mode: Literal["disarmed", "confirm", "hold"]
+    reason: str
+    operator: str = ""
+
+
+class OrderMade(_Event, frozen=True):
+    channel: str
+    value: float
+    operator: str
+    outcome: Literal["sent", "confirmed", "refused", "failed"]
+    reason: str = ""
+
+
+class Note(_Event, frozen=True):
+    text: str
+    operator: str
+
+
+class ManualReading(_Event, frozen=True):
+    name: str
+    value: float
+    unit: str
+    operator: str
+    step_index: int | None = None
+
+
+class Correction(_Event, frozen=True):
+    """Replaces the manual reading of this name that was entered at `corrects_s`."""
+
+    name: str
+    corrects_s: float
+    old_value: float
+    value: float
+    operator: str
+    reason: str
+
+
+class TorqueZero(_Event, frozen=True):
+    shaft: str
+    value_knm: float
+    operator: str
+
+
+Event = (
+    Started
+    | Ended
+    | RequestMade
+    | Notice
+    | AdviceGiven
+    | StepStarted
+    | StepProgress
+    | StepEnded
+    | AlarmChanged
+    | ControlChanged
+    | OrderMade
+    | Note
+    | ManualReading
+    | Correction
+    | TorqueZero
+)
+Emit = Callable[[Event], None]
+
+
+class Entry(Struct, frozen=True):
+    """An event, and when it happened."""
+
+    elapsed_s: float
+    utc_ms: int  # since 1970
+    event: Event
+
+
+class Tick(Struct, frozen=True):
+    """One turn of the trial's decisions: five a second, or one for each row of a replayed log."""
+
+    elapsed_s: float
+    utc_ms: int
+    # Once a second, what the trial worked out; an unknown value is left out. For each shaft
+    # <shaft>.torque_pct, .power_pct, .rpm_pct, .torque_knm (on the propeller shaft),
+    # .torque_ratio, .still_water_knm, .still_water_low_knm and .still_water_high_knm;
+    # then inflow.speed and inflow.angle.
+    derived: dict[str, float] = {}

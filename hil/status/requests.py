@@ -1,0 +1,157 @@
+"""What the engineer can ask for. The record keeps each request, so that a replay repeats it."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+
+class _Request(Struct, frozen=True, tag=True, kw_only=True):
+    operator: str = ""
+
+
+class StepCommand(_Request, frozen=True):
+    """`start` also resumes a paused step. Without an index it means the present step."""
+
+    command: Literal["start", "pause", "skip", "repeat"]
+    index: int | None = None
+
+
+class GiveVerdict(_Request, frozen=True):
+    """Ends a manual check."""
+
+    passed: bool
+    remark: str = ""
+
+
+class AddNote(_Request, frozen=True):
+    text: str
+
+
+class AddManualReading(_Request, frozen=True):
+    name: str
+    value: float
+    unit: str = ""
+
+
+class CorrectManualReading(_Request, frozen=True):
+    """Replaces the latest reading of this name; the old value stays in the record."""
+
+    name: str
+    value: float
+    reason: str
+
+
+class TakeTorqueZero(_Request, frozen=True):
+    shaft: str
+
+
+class Acknowledge(_Request, frozen=True):
+    alarm_id: str | None = None  # None: all of them
+
+
+class Arm(_Request, frozen=True):
+    mode: Literal["confirm", "hold"]
+
+
+class Disarm(_Request, frozen=True):
+    pass
+
+
+class ConfirmOrder(_Request, frozen=True):
+    order_id: int
+
+
+class AskWhatIf(_Request, frozen=True):
+    """Whatever is None stays as it is."""
+
+    shaft: str
+    pitch: float | None = None  # in the units of the ship's indicator
+    engine_rpm: float | None = None
+    generator_kw: float | None = None  # the shaft generator's new load; 0 is a trip
+    bus_step_kw: float | None = None  # load added to the gensets' bus
+    trip_genset: str | None = None
+    start_thruster: str | None = None
+    current_m_s: float | None = None
+    current_angle_deg: float | None = None
+
+
+class MakeReport(_Request, frozen=True):
+    pass
+
+
+class EndTrial(_Request, frozen=True):
+    pass
+
+
+class Play(_Request, frozen=True):
+    """Steers a replay. Whatever is None stays as it is."""
+
+    paused: bool | None = None
+    speed: float | None = None
+    seek_s: float | None = None
+
+
+# The rest work the simulated ship, and are refused outside a dry run.
+
+
+class ApplyAdvice(_Request, frozen=True):
+    pass
+
+
+class NudgeLever(_Request, frozen=True):
+    shaft: str
+    lever: Literal["pitch", "rpm"]
+    notches: int  # one notch is a hundredth of the lever's travel ahead
+
+
+class SetLevers(_Request, frozen=True):
+    shaft: str
+    pitch_ratio: float | None = None
+    engine_rpm: float | None = None
+
+
+class ShiftCurrent(_Request, frozen=True):
+    """Takes the current out of the tide's hands, and moves it by this much."""
+
+    speed_m_s: float = 0.0
+    angle_deg: float = 0.0
+
+
+class SetLoad(_Request, frozen=True):
+    shaft: str | None  # the shaft machine, negative to make it drive; None: the gensets' bus
+    power_kw: float
+
+
+class SetBreaker(_Request, frozen=True):
+    genset: str
+    closed: bool
+
+
+class SetThruster(_Request, frozen=True):
+    thruster: str
+    running: bool
+    pitch_pct: float = 0.0
+
+
+class SetEngine(_Request, frozen=True):
+    shaft: str
+    running: bool
+    clutched: bool = True
+
+
+ProgrammeRequest = StepCommand | GiveVerdict
+LogbookRequest = AddNote | AddManualReading | CorrectManualReading | TakeTorqueZero
+ControlRequest = Arm | Disarm | ConfirmOrder
+ShipRequest = NudgeLever | SetLevers | ShiftCurrent | SetLoad | SetBreaker | SetThruster | SetEngine
+Request = (
+    ProgrammeRequest
+    | LogbookRequest
+    | ControlRequest
+    | ShipRequest
+    | Acknowledge
+    | AskWhatIf
+    | MakeReport
+    | EndTrial
+    | Play
+    | ApplyAdvice
+)

@@ -1,0 +1,49 @@
+"""One shaft line: its load, the correction for the current, and the advice."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from hil.status.forecast import Forecast
+
+
+class Target(Struct, frozen=True):
+    """The load that a step asks of one engine."""
+
+    quantity: Literal["torque", "power"]
+    load_pct: float
+    tolerance_pct: float = 5.0
+    rpm_pct: float = 100.0  # controllable pitch only
+    astern: bool = False
+
+
+class Advice(Struct, frozen=True):
+    action: Literal["pitch", "rpm", "hold", "none"]
+    pitch_ratio: float | None  # the settings to go to now, as the ship's indicator reads
+    engine_rpm: float | None
+    reason: str
+    instruction: str  # "RAISE PITCH TO 72.5 %"
+    setting: str = ""  # "72.5 %": the part of the instruction to show large
+    direction: Literal[-1, 0, 1] = 0  # lower, stay, raise
+    load_pct: float | None = None  # the load that these settings should give
+    limited: bool = False  # the target is out of reach; `load_pct` is what can be had
+
+
+class ShaftStatus(Struct, frozen=True, kw_only=True):
+    torque_pct: float | None
+    power_pct: float | None
+    engine_rpm: float | None
+    pitch_ratio: float | None
+    pitch_indicated: str  # in the units of the ship's indicator; empty when unknown
+    generator_kw: float | None
+    shaft_torque_knm: float | None
+    advance_ratio: float | None
+    inflow_angle_deg: float | None
+    torque_ratio: float | None
+    torque_ratio_band: tuple[float, float] | None
+    basis: Literal["series", "table", "estimated"] | None
+    still_water_torque_knm: float | None
+    target: Target | None
+    advice: Advice
+    forecast: Forecast | None
+    fit: dict[str, float]  # what the advisor has learnt of this propeller

@@ -1,0 +1,114 @@
+"""The status line, and what a screen is sent besides."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from hil.status.conduct import Alarm, Area, AreaTimer, ControlStatus, StepStatus, StepSummary
+from hil.status.forecast import Curves, Score, WhatIfAnswer
+from hil.status.outlook import ComingCurrent
+from hil.status.sensors import ChannelStatus, Wiring
+from hil.status.shaft import ShaftStatus
+
+Mode = Literal["live", "simulated", "replay"]
+
+
+class Current(Struct, frozen=True):
+    speed_m_s: float
+    angle_deg: float  # where it comes from, off the bow
+
+
+class Status(Struct, frozen=True, kw_only=True):
+    """One line of `--headless --json`."""
+
+    time: str  # 2026-03-01T09:15:02.200Z
+    elapsed_s: float
+    mode: Mode
+    step: StepStatus | None  # None when the file has no programme
+    channels: dict[str, ChannelStatus]
+    shafts: dict[str, ShaftStatus]
+    alarms: list[Alarm]
+    current: Current | None
+    control: ControlStatus
+    finished: bool = False  # every step has a verdict
+
+
+class ShaftSetup(Struct, frozen=True, kw_only=True):
+    name: str
+    controllable: bool
+    rated_rpm: float
+    rated_power_kw: float
+    generator_rated_kw: float | None
+    pitch_unit: str  # of the ship's indicator
+    load_diagram: list[Area]
+
+
+class Setup(Struct, frozen=True, kw_only=True):
+    """What does not change while a trial runs."""
+
+    vessel: str
+    mode: Mode
+    simulated: bool  # also true for the replay of a dry run
+    record: str | None
+    shafts: list[ShaftSetup]
+    gensets: dict[str, float]  # rated kW, by name
+    thrusters: dict[str, float]
+
+
+class TrendPoint(Struct, frozen=True, array_like=True):
+    """One second of one shaft."""
+
+    elapsed_s: float
+    torque_pct: float | None
+    power_pct: float | None
+    engine_rpm: float | None
+
+
+class Seal(Struct, frozen=True):
+    label: str  # the step that it closes, or the trial
+    code: str
+
+
+class Playback(Struct, frozen=True):
+    position_s: float
+    length_s: float
+    speed: float
+    paused: bool
+
+
+class Welcome(Struct, frozen=True, tag=True):
+    """A screen's first message, and again whenever a replay seeks."""
+
+    setup: Setup
+    trend: dict[str, list[TrendPoint]]
+
+
+class Frame(Struct, frozen=True, tag=True, kw_only=True):
+    """A status with all that only a screen needs, five times a second."""
+
+    status: Status
+    curves: dict[str, Curves]
+    score: Score | None
+    programme: list[StepSummary]
+    timers: list[AreaTimer]
+    wiring: Wiring
+    seals: list[Seal]
+    outlook: list[ComingCurrent]
+    playback: Playback | None = None
+
+
+class Reply(Struct, frozen=True, tag=True):
+    """The answer to a request, in the engineer's words. An empty text needs no showing."""
+
+    ok: bool
+    text: str
+    what_if: WhatIfAnswer | None = None
+
+
+class Farewell(Struct, frozen=True, tag=True):
+    """The trial has ended, and the service with it."""
+
+    text: str
+
+
+Message = Welcome | Frame | Reply | Farewell

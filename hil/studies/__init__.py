@@ -1,0 +1,1 @@
+"""Planning calculations on the models that the live service uses."""

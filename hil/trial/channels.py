@@ -1,0 +1,67 @@
+"""The latest reading of every channel, and whether it can still be used."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from drivers.reading import Batch, Quality
+from hil.status.events import ChannelOrigin
+from hil.status.sensors import ChannelStatus
+
+
+@dataclass(slots=True)
+class Channel:
+    unit: str
+    stale_after_s: float
+    value: float | None = None
+    at: float | None = None  # when the value was measured
+    quality: Quality = Quality.MISSING  # on arrival
+    detail: str = "nothing has arrived"
+    doubt: str = ""  # the trial's own reason to distrust it, such as a frozen value
+
+    def verdict(self, now: float) -> tuple[Quality, str]:
+        if self.at is not None and now - self.at > self.stale_after_s:
+            return Quality.STALE, f"nothing for over {self.stale_after_s:g} s"
+        if self.doubt and self.quality is Quality.GOOD:
+            return Quality.BAD, self.doubt
+        return self.quality, self.detail
+
+
+class Channels(Mapping[str, Channel]):
+    def __init__(self, origins: Mapping[str, ChannelOrigin]) -> None:
+        self._channels = {
+            name: Channel(origin.unit, origin.stale_after_s) for name, origin in origins.items()
+        }
+
+    def __getitem__(self, name: str) -> Channel:
+        return self._channels[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._channels)
+
+    def __len__(self) -> int:
+        return len(self._channels)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._channels
+
+    def receive(self, batch: Batch) -> None:
+        for reading in batch.readings:
+            if channel := self._channels.get(reading.channel):
+                channel.value, channel.at = reading.value, batch.at - reading.age_s
+                channel.quality, channel.detail = reading.quality, reading.detail
+
+    def value(self, name: str, now: float) -> float | None:
+        """The value if it is good and fresh; None otherwise, or if no such channel is wired."""
+        channel = self._channels.get(name)
+        if channel is None or channel.verdict(now)[0] is not Quality.GOOD:
+            return None
+        return channel.value
+
+    def status(self, now: float) -> dict[str, ChannelStatus]:
+        statuses = {}
+        for name, channel in self._channels.items():
+            quality, detail = channel.verdict(now)
+            value = None if quality is Quality.BAD else channel.value
+            age_s = None if channel.at is None else round(now - channel.at, 3)
+            statuses[name] = ChannelStatus(value, channel.unit, quality.value, age_s, detail)
+        return statuses

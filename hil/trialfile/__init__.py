@@ -1,0 +1,1 @@
+"""The trial file: its sections, and how it is read and checked."""

@@ -1,0 +1,79 @@
+"""Reads a trial file and reports all of its mistakes at once."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+
+from drivers.errors import InputError
+from hil.trialfile.companions import read_companions
+from hil.trialfile.consistency import inconsistencies
+from hil.trialfile.mistakes import describe, refusal, suggestion, validated
+from hil.trialfile.model import FORMAT, Document, Sections, TrialFile
+from hil.trialfile.syntax import parse_toml, read_text
+
+Model = TypeVar("Model", bound=BaseModel)
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+
+def example_names() -> list[str]:
+    return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
+
+
+def locate(trial: str | Path) -> Path:
+    """A file of that name, or else the bundled example."""
+    path, names = Path(trial), example_names()
+    if path.is_file():
+        return path
+    if str(trial) in names:
+        return EXAMPLES / f"{trial}.toml"
+    # Notepad adds .txt unasked, and Windows hides it.
+    nearby = [f"{trial}{end}" for end in (".txt", ".toml") if Path(f"{trial}{end}").is_file()]
+    hint = suggestion(str(trial), nearby or names)
+    raise InputError(f"{trial}: no such trial file.{hint} Bundled examples: {', '.join(names)}.")
+
+
+def load_trial(trial: str | Path) -> TrialFile:
+    """A trial file by its path, or a bundled example by its name."""
+    path = locate(trial)
+    return parse_trial(Document(str(trial), read_text(path), path.resolve().parent))
+
+
+def parse_trial(document: Document) -> TrialFile:
+    table = parse_toml(document.text, document.name)
+    version = table.get("format", FORMAT)
+    if isinstance(version, int) and version != FORMAT:
+        raise InputError(
+            f"{document.name}: format = {version}, but this release reads format {FORMAT}. "
+            + ("Install a newer mooring-hil." if version > FORMAT else "Write format = 1.")
+        )
+    sections, mistakes = _sound_part(table)
+    sections, unreadable = read_companions(sections, document)
+    mistakes += unreadable + inconsistencies(sections, table)
+    if mistakes:
+        raise refusal(document.name, mistakes)
+    return TrialFile.model_construct(**dict(sections), document=document)
+
+
+def study_inputs(trial: TrialFile, name: str, model: type[Model]) -> Model:
+    """The checked `[study.<name>]` table."""
+    return validated(model, trial.study.get(name, {}), trial.document.name, f"study.{name}")
+
+
+def _sound_part(table: Mapping[str, Any]) -> tuple[Sections, list[str]]:
+    """Leaves out the tables with mistakes, so that the rest can still be cross-checked."""
+    try:
+        return Sections.model_validate(table), []
+    except ValidationError as error:
+        places = [details["loc"][:2] for details in error.errors()]
+        mistakes = describe(error, Sections, table)
+    sound = {}
+    for key, value in table.items():
+        faulty = [place[1:] for place in places if place[0] == key]
+        if not faulty:
+            sound[key] = value
+        elif isinstance(value, tuple) and all(faulty):
+            sound[key] = tuple(item for i, item in enumerate(value) if (i,) not in faulty)
+    return Sections.model_validate(sound), mistakes

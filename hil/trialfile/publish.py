@@ -1,0 +1,7 @@
+"""Where the status is published, if anywhere."""
+
+from simulators.models.spec import Spec
+
+
+class PublishSettings(Spec):
+    host: str

@@ -1,0 +1,1 @@
+"""The screen: it draws what the service sends and passes on the engineer's requests."""

@@ -1,0 +1,1 @@
+"""The ship as data and equations: pure, SI, with copyable state."""

@@ -1,0 +1,30 @@
+"""Compiles the equations that run millions of times."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_MODELS = Path(__file__).parent
+
+
+def _cache_folder() -> Path:
+    # Numba notices a change to a function's own file only, not to the functions that it
+    # calls. A folder for each version of all the compiled sources can never be out of date.
+    sources = (path.read_bytes() for path in sorted(_MODELS.rglob("*.py")))
+    digest = hashlib.sha256(b"".join(text for text in sources if b"@compiled" in text))
+    base = Path(os.environ.get("NUMBA_CACHE_DIR") or _MODELS / "__pycache__")
+    return base / f"numba-{digest.hexdigest()[:12]}"
+
+
+numba.config.CACHE_DIR = str(_cache_folder())
+
+
+def compiled(function: Function) -> Function:
+    """Machine code, kept on disk, that runs without the interpreter lock."""
+    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))

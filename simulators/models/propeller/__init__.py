@@ -1,0 +1,1 @@
+"""A propeller's thrust and torque at any rpm, pitch and inflow."""

@@ -1,0 +1,1 @@
+"""A simulated ship on the wire, with noise, faults and scenarios."""
