@@ -11,9 +11,8 @@ from drivers.meaning import Conversion
 from drivers.units import find_unit
 from hil.trialfile.model import Sections
 from hil.trialfile.shaft import ShaftLine
-from simulators.models.propeller.spec import Propeller
+from simulators.models.propeller.spec import BLADE_CIRCLE, Propeller
 
-_PITCH_CIRCLE = 0.7 * math.pi  # the circumference at 0.7R, in diameters
 _FINEST_PITCH = 0.002  # P/D: about half a point of torque at full load
 
 
@@ -23,8 +22,8 @@ def pitch_conversions(propeller: Propeller) -> dict[str, Conversion]:
     astern = -low if low < 0 else ahead
     return {
         "deg": Conversion(
-            lambda angle: _PITCH_CIRCLE * math.tan(math.radians(max(-89.0, min(angle, 89.0)))),
-            lambda pitch: math.degrees(math.atan(pitch / _PITCH_CIRCLE)),
+            lambda angle: BLADE_CIRCLE * math.tan(math.radians(max(-89.0, min(angle, 89.0)))),
+            lambda pitch: math.degrees(math.atan(pitch / BLADE_CIRCLE)),
         ),
         "%": Conversion(
             lambda pct: pct / 100 * (ahead if pct >= 0 else astern),

@@ -1,5 +1,6 @@
 """A propeller as its drawing describes it."""
 
+import math
 from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -7,6 +8,9 @@ from pydantic import Field, model_validator
 from simulators.models.spec import Spec
 
 PITCH_LIMIT = 1.8  # P/D, either way
+BLADE_CIRCLE = 0.7 * math.pi  # the circumference at 0.7R, in diameters
+
+FitNumbers = tuple[float, float, float, float, float]  # a Fit, as compiled code takes it
 
 
 class Fit(Spec):
@@ -17,6 +21,10 @@ class Fit(Spec):
     response: float = Field(1.0, ge=0, le=3)  # the effect of current on torque, likewise
     astern: float = Field(0.0, ge=-1, le=1)  # torque ratio added per unit of J from astern
     abeam: float = Field(0.0, ge=-2, le=2)  # torque ratio added per unit of J² from abeam
+
+    @property
+    def numbers(self) -> FitNumbers:
+        return self.level, self.slope, self.response, self.astern, self.abeam
 
 
 class DiagramPoint(NamedTuple):
@@ -34,7 +42,7 @@ class Propeller(Spec):
     table: str | None = None
     diameter_m: float = Field(ge=0.1, le=15)
     blades: int = Field(4, ge=2, le=7)
-    area_ratio: float = Field(0.55, ge=0.3, le=1.05)
+    area_ratio: float = Field(0.7, ge=0.3, le=1.05)
     pitch_ratio: float = Field(ge=0.3, le=PITCH_LIMIT)
     min_pitch_ratio: float | None = Field(None, ge=-PITCH_LIMIT, le=PITCH_LIMIT)
     max_pitch_ratio: float | None = Field(None, gt=0, le=PITCH_LIMIT)

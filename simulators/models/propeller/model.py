@@ -1,0 +1,123 @@
+"""One propeller: its loads, and the torque ratio with its band and its basis."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from simulators.models.propeller.chart import Chart, chart_of
+from simulators.models.propeller.loads import thrust_and_torque
+from simulators.models.propeller.regions import zero_thrust_advance
+from simulators.models.propeller.series import HIGHEST_PITCH, lowest_pitch
+from simulators.models.propeller.spec import FitNumbers, Propeller
+
+Basis = Literal["series", "table", "estimated"]
+
+# Half the width of the ratio's band at J = 0.4. These are judgements, not measurements.
+_BAND_ADVANCE = 0.4
+_BAND_AHEAD, _BAND_ELSEWHERE, _BAND_DUCT_ASTERN = 0.06, 0.10, 0.15
+_BAND_WIDENING_AT_ZERO_PITCH = 2.5
+
+
+class Inflow(NamedTuple):
+    """Water coming from ahead and from starboard, in m/s."""
+
+    ahead: float = 0.0
+    abeam: float = 0.0
+
+    @staticmethod
+    def from_angle(speed: float, angle_deg: float) -> "Inflow":
+        angle = math.radians(angle_deg)
+        # Rounded, so that flow from dead astern or abeam is exactly that.
+        return Inflow(speed * round(math.cos(angle), 14), speed * round(math.sin(angle), 14))
+
+    @property
+    def speed(self) -> float:
+        return math.hypot(self.ahead, self.abeam)
+
+    @property
+    def angle_deg(self) -> float:
+        return round(math.degrees(math.atan2(self.abeam, self.ahead)), 9) % 360
+
+
+class Point(NamedTuple):
+    kt: float
+    kq: float
+    torque_ratio: float  # KQ over KQ in still water at the same pitch
+    torque_ratio_band: tuple[float, float]
+    basis: Basis
+
+
+class PropellerModel:
+    def __init__(self, propeller: Propeller) -> None:
+        self.spec = propeller
+        self._chart: Chart = chart_of(propeller)[0]
+        self._own_fit = propeller.fit.numbers
+        self._lowest_pitch = lowest_pitch(propeller)
+        pitches = np.arange(round(self._lowest_pitch * 100), round(HIGHEST_PITCH * 100) + 1)
+        reach = zero_thrust_advance(propeller, pitches / 100)
+        self._series_reach = dict(zip(pitches.tolist(), reach.tolist(), strict=True))
+        axes = ("diagram_pitches", "diagram_angles_deg", "diagram_advances")
+        self._diagram_ranges = [
+            (float(self._chart[axis][0]), float(self._chart[axis][count - 1]))
+            for axis, count in zip(axes, self._chart.diagram_shape, strict=True)
+            if count
+        ]
+
+    def loads(
+        self,
+        density: float,
+        rev_s: float,
+        pitch_ratio: float,
+        inflow: Inflow,
+        fit: FitNumbers | None = None,
+    ) -> tuple[float, float]:
+        """Thrust in N and torque in N m. Without a fit, the propeller's own applies."""
+        return thrust_and_torque(
+            self._chart,
+            fit or self._own_fit,
+            float(density),
+            float(rev_s),
+            float(pitch_ratio),
+            float(inflow.ahead),
+            float(inflow.abeam),
+        )
+
+    def point(
+        self, advance: float, angle_deg: float, pitch_ratio: float, fit: FitNumbers | None = None
+    ) -> Point:
+        """A point of the propeller diagram. A negative J is flow from the opposite side."""
+        inflow, diameter = Inflow.from_angle(advance, angle_deg), self.spec.diameter_m
+        # With unit density and n D = 1 m/s, the inflow in m/s is J.
+        thrust, torque = self.loads(1.0, 1 / diameter, pitch_ratio, inflow, fit)
+        _, still_torque = self.loads(1.0, 1 / diameter, pitch_ratio, Inflow(), fit)
+        ratio = torque / still_torque
+        basis = self._basis(inflow, pitch_ratio)
+        half = self._half_band(inflow, pitch_ratio, basis)
+        kt, kq = thrust / diameter**2, torque / diameter**3
+        return Point(kt, kq, ratio, (ratio - half, ratio + half), basis)
+
+    def _basis(self, inflow: Inflow, pitch: float) -> Basis:
+        if self._diagram_ranges:
+            angle = 180 - (180 - inflow.angle_deg) % 360
+            place = (pitch, angle if inflow.speed else self._diagram_ranges[1][0], inflow.speed)
+            ranges = zip(place, self._diagram_ranges, strict=True)
+            inside = all(low - 1e-9 <= value <= high + 1e-9 for value, (low, high) in ranges)
+            return "table" if inside else "estimated"
+        if inflow.abeam != 0 or not self._lowest_pitch <= pitch <= HIGHEST_PITCH:
+            return "estimated"
+        in_polynomial = 0 <= inflow.ahead <= self._series_reach[round(pitch * 100)]
+        return "estimated" if self.spec.ducted and not in_polynomial else "series"
+
+    def _half_band(self, inflow: Inflow, pitch: float, basis: Basis) -> float:
+        if inflow.speed == 0:
+            return 0.0
+        width = _BAND_AHEAD
+        if basis != "table":
+            cos = inflow.ahead / inflow.speed
+            width += (_BAND_ELSEWHERE - _BAND_AHEAD) * (1 - max(cos, 0) ** 2)
+            if self.spec.ducted:
+                width += (_BAND_DUCT_ASTERN - _BAND_ELSEWHERE) * max(-cos, 0)
+            outside = max(self._lowest_pitch - pitch, pitch - HIGHEST_PITCH, 0)
+            width *= 1 + (_BAND_WIDENING_AT_ZERO_PITCH - 1) * min(outside / self._lowest_pitch, 1)
+        return width * inflow.speed / _BAND_ADVANCE
