@@ -1,0 +1,125 @@
+"""Installs mooring-hil into .venv beside this file, if it is not there yet, and starts it.
+
+    python start.py               opens the dry run, `hil demo`
+    python start.py install       only installs
+    python start.py test [ARGS]   runs the tests; ARGS go to pytest
+    python start.py bundle ARGS   builds an offline bundle; see docs/install.md
+    python start.py ARGS          runs `hil ARGS`
+
+It needs only Python. In a checkout it uses the network while it installs; in a bundle, never.
+"""
+
+import hashlib
+import json
+import os
+import signal
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import venv
+from pathlib import Path
+
+OLDEST_PYTHON = (3, 11)
+HERE = Path(__file__).resolve().parent
+BUNDLE = HERE / "bundle.json"
+VENV = HERE / ".venv"
+SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
+# -P: a folder named `drivers` or `hil` where the user stands must not shadow ours.
+PYTHON = [str(SCRIPTS / ("python.exe" if os.name == "nt" else "python")), "-P"]
+
+
+def main(args: "list[str]") -> int:  # quoted, so that an old Python gets as far as the message
+    if sys.version_info < OLDEST_PYTHON:
+        sys.exit(f"mooring-hil needs Python 3.11 or later; this is {sys.version.split()[0]}.")
+    word, *rest = args or ["demo"]
+    developing = word in ("test", "bundle")
+    if developing and BUNDLE.exists():
+        sys.exit(f"`{word}` needs the source code; this is an offline bundle.")
+    install("[dev]" if developing else "")
+    if word == "install":
+        compile_models()
+        say(f"Installed. The command `hil` is in {SCRIPTS}")
+        return 0
+    if word == "test":
+        compile_models()  # or every test process would, at the same time
+        os.chdir(HERE)
+        return hand_over("-m", "pytest", "-n", "auto", "--maxprocesses", "4", *rest)
+    if word == "bundle":
+        return hand_over(str(HERE / "deploy" / "bundle.py"), *rest)
+    return hand_over("-m", "hil", word, *rest)
+
+
+def install(extra: str) -> None:
+    """Does nothing if these very requirements were installed from this very folder."""
+    requirements = HERE / ("requirements.txt" if BUNDLE.exists() else "pyproject.toml")
+    digest = hashlib.sha256(bytes(HERE) + requirements.read_bytes()).hexdigest()
+    stamp = VENV / "installed.txt"
+    usable = stamp.exists() and Path(PYTHON[0]).exists()
+    if usable and stamp.read_text(encoding="ascii") in (digest + extra, f"{digest}[dev]"):
+        return
+    if BUNDLE.exists():
+        require_the_bundles_python()
+        what = ["--isolated", "--no-index", "--find-links", "wheels", "--require-hashes"]
+        what += ["--requirement", requirements.name]
+        mend = "If a wheel is missing or its hash does not match, copy the bundle again."
+    else:
+        what = ["--editable", f".{extra}"]
+        mend = "Where there is no network, use an offline bundle: see docs/install.md."
+    say(f"Installing mooring-hil into {VENV}. This takes a few minutes, once.")
+    if not usable:
+        make_venv()
+    pip = [*PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *what]
+    if subprocess.run(pip, cwd=HERE, stdout=sys.stderr, check=False).returncode:
+        sys.exit(f"The installation failed. {mend}")
+    stamp.write_text(digest + extra, encoding="ascii")
+
+
+def require_the_bundles_python() -> None:
+    built_for = json.loads(BUNDLE.read_text(encoding="utf-8"))
+    wanted = f"Python {built_for['python']} on {built_for['platform']}"
+    found = f"Python {sysconfig.get_python_version()} on {sysconfig.get_platform()}"
+    if found != wanted:
+        sys.exit(f"This bundle is for {wanted}, and this is {found}. Start it with that Python.")
+
+
+def make_venv() -> None:
+    try:
+        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+    except OSError as error:
+        sys.exit(f"Cannot make {VENV}: {error.strerror}. Move this folder to one of your own.")
+    except subprocess.CalledProcessError:
+        sys.exit("This Python comes without pip. On Debian or Ubuntu, install python3-venv.")
+
+
+def compile_models() -> None:
+    """A few seconds of a dry run leave the machine code on disk."""
+    say("Compiling the ship's equations, unless that is done already.")
+    with tempfile.TemporaryDirectory() as scratch:
+        dry_run = ["demo", "--headless", "--speed", "max", "--duration", "5"]
+        done = subprocess.run(
+            [*PYTHON, "-m", "hil", *dry_run],
+            cwd=scratch,
+            env={**os.environ, "HIL_HOME": scratch},
+            capture_output=True,
+            check=False,
+        )
+    if done.returncode:
+        sys.exit(f"A short dry run failed:\n{done.stderr.decode(errors='replace')}")
+
+
+def hand_over(*args: str) -> int:
+    """Runs .venv's Python in this process's place, as nearly as the system allows."""
+    if os.name != "nt":
+        os.execv(PYTHON[0], [*PYTHON, *args])
+    with subprocess.Popen([*PYTHON, *args]) as child:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches the child too
+        return child.wait()
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))
