@@ -1,1 +1,1 @@
-"""The evidence: an append-only, signed record of a trial."""
+"""The evidence: one SQLite file of chained, signed entries. See docs/record-format.md."""

@@ -1,0 +1,123 @@
+"""Readings and ticks, packed without loss into the body of a `Samples` entry.
+
+A block holds two tables. Each is stored byte plane by byte plane, which puts the bytes that
+hardly change next to each other, where deflate makes nothing of them.
+"""
+
+import struct
+import zlib
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import msgspec
+import numpy as np
+from numpy.typing import NDArray
+
+from drivers.reading import Batch, Quality, Reading
+from hil.record.bodies import to_json
+from hil.status.events import Tick
+
+ITEM = np.dtype([("is_tick", "u1"), ("count", "<u4"), ("elapsed_ms", "<i8"), ("clock_ms", "<i8")])
+VALUE = np.dtype([("name", "<u2"), ("quality", "u1"), ("age_s", "<f8"), ("value", "<f8")])
+QUALITIES = (Quality.GOOD, Quality.STALE, Quality.BAD, Quality.MISSING)
+
+_QUALITY_CODES = {quality: code for code, quality in enumerate(QUALITIES)}
+_COUNTS = struct.Struct("<II")
+
+
+class Block:
+    """Gathers items until they are packed. `clock_ms` is UTC less trial time."""
+
+    def __init__(self) -> None:
+        self.items: list[tuple[bool, int, int, int]] = []
+        self.readings: list[Reading] = []
+
+    def __len__(self) -> int:
+        return len(self.items) + len(self.readings)
+
+    @property
+    def start_ms(self) -> int:
+        return self.items[0][2]
+
+    def add_batch(self, batch: Batch, elapsed_ms: int, clock_ms: int) -> None:
+        self.items.append((False, len(batch.readings), elapsed_ms, clock_ms))
+        self.readings += batch.readings
+
+    def add_tick(self, tick: Tick, elapsed_ms: int, clock_ms: int) -> None:
+        self.items.append((True, len(tick.derived), elapsed_ms, clock_ms))
+        self.readings += [Reading(name, value) for name, value in tick.derived.items()]
+
+    def pack(self, numbers: dict[str, int]) -> bytes:
+        """Gives each name that is not yet in `numbers` the next number."""
+        values = np.zeros(len(self.readings), VALUE)
+        details = {}
+        if self.readings:
+            names, amounts, qualities, reasons, ages = zip(*self.readings, strict=True)
+            for name in dict.fromkeys(names):
+                numbers.setdefault(name, len(numbers))
+            values["name"] = [numbers[name] for name in names]
+            values["quality"] = [_QUALITY_CODES[quality] for quality in qualities]
+            values["age_s"] = ages
+            values["value"] = np.array(amounts, float)  # None becomes NaN
+            details = {place: reason for place, reason in enumerate(reasons) if reason}
+        counts = _COUNTS.pack(len(self.items), len(values))
+        tables = _planes(np.array(self.items, ITEM)) + _planes(values)
+        return counts + zlib.compress(tables + to_json(details))
+
+
+class Tables(NamedTuple):
+    items: NDArray[np.void]
+    values: NDArray[np.void]
+    details: dict[int, str]  # by place in `values`
+
+
+def value_count(body: bytes) -> int:
+    return int.from_bytes(body[4 : _COUNTS.size], "little")
+
+
+def unpack(bodies: Sequence[bytes]) -> Tables:
+    """Several blocks at once, as if they were one."""
+    item_planes, value_planes = [], []
+    details: dict[int, str] = {}
+    before = 0
+    for body in bodies:
+        items, values = _COUNTS.unpack_from(body)
+        raw = zlib.decompress(body[_COUNTS.size :])
+        middle = items * ITEM.itemsize
+        end = middle + values * VALUE.itemsize
+        item_planes.append(np.ndarray((ITEM.itemsize, items), np.uint8, raw))
+        value_planes.append(np.ndarray((VALUE.itemsize, values), np.uint8, raw, middle))
+        for place, reason in msgspec.json.decode(raw[end:], type=dict[int, str]).items():
+            details[before + place] = reason
+        before += values
+    return Tables(_table(item_planes, ITEM), _table(value_planes, VALUE), details)
+
+
+def items_of(tables: Tables, names: Sequence[str]) -> Iterator[Batch | Tick]:
+    readings = [
+        Reading(
+            names[name],
+            value if value == value else None,
+            QUALITIES[quality],
+            tables.details.get(place, ""),
+            age_s,
+        )
+        for place, (name, quality, age_s, value) in enumerate(tables.values.tolist())
+    ]
+    start = 0
+    for is_tick, count, elapsed_ms, clock_ms in tables.items.tolist():
+        own = readings[start : start + count]
+        start += count
+        if is_tick:
+            derived = {each.channel: each.value for each in own if each.value is not None}
+            yield Tick(elapsed_ms / 1000, elapsed_ms + clock_ms, derived)
+        else:
+            yield Batch(elapsed_ms / 1000, own)
+
+
+def _planes(table: NDArray[np.void]) -> bytes:
+    return table.view(np.uint8).reshape(len(table), table.itemsize).T.tobytes()
+
+
+def _table(planes: Sequence[NDArray[np.uint8]], dtype: np.dtype[np.void]) -> NDArray[np.void]:
+    return np.ascontiguousarray(np.concatenate(planes, axis=1).T).reshape(-1).view(dtype)

@@ -1,0 +1,22 @@
+"""Makes each new entry depend on all those before it."""
+
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
+from hil.record.format import NO_HASH, Row, digest_of, hash_of, head_message
+
+
+class Chain:
+    def __init__(self, key: Ed25519PrivateKey, last: Row | None = None) -> None:
+        self._key = key
+        self._seq, self._hash = (last.seq, last.hash) if last else (0, NO_HASH)
+
+    def link(self, elapsed_ms: int, utc_ms: int, kind: str, body: bytes) -> Row:
+        self._seq += 1
+        digest = digest_of(self._hash, self._seq, elapsed_ms, utc_ms, kind, body)
+        signature = self._key.sign(digest)
+        self._hash = hash_of(digest, signature)
+        return Row(self._seq, elapsed_ms, utc_ms, kind, body, signature, self._hash)
+
+    def sign_head(self, last: Row) -> bytes:
+        """Says that the record ends with this entry, so that a lost tail shows."""
+        return self._key.sign(head_message(last.hash))

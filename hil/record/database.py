@@ -1,0 +1,116 @@
+"""Reads a record's file without changing it or anything beside it.
+
+No connection outlives one query: an open one would keep a running service from folding its
+write-ahead log back into the one file.
+"""
+
+import os
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from drivers.errors import InputError
+from hil.record.format import APPLICATION_ID, FORMAT, Row
+
+_PAGE_BYTES = 400_000
+_UNLOCKED_VFS = "win32-none" if os.name == "nt" else "unix-none"
+_ROWS = (
+    "SELECT seq, elapsed_ms, utc_ms, type, CAST(body AS BLOB), signature, hash FROM entry "
+    "WHERE seq > ? AND seq <= ? AND {} ORDER BY seq"
+)
+
+
+class DamagedError(InputError):
+    """The file is a record, but part of it cannot be read."""
+
+    def __init__(self, path: Path, cause: object) -> None:
+        super().__init__(f"{path}: the record is damaged ({cause}). `hil verify` says where.")
+        self.cause = str(cause)
+
+
+def is_record(path: Path) -> bool:
+    """True for a damaged record too."""
+    if not path.is_file():
+        return False
+    try:
+        if query(path, "PRAGMA application_id") == [(APPLICATION_ID,)]:
+            return True
+    except DamagedError:
+        pass
+    # Only as a last resort: on POSIX, closing a file drops this process's SQLite locks on it.
+    try:
+        with path.open("rb") as file:
+            start = file.read(4096)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read it ({error.strerror}).") from error
+    return start[68:72] == APPLICATION_ID.to_bytes(4) or b"/* mooring-hil record */" in start
+
+
+def require_record(path: Path) -> None:
+    if not path.is_file():
+        raise InputError(f"{path}: no such record. Give the .trial file that `hil run` wrote.")
+    if not is_record(path):
+        raise InputError(f"{path}: not a trial record. Name a .trial file that `hil run` wrote.")
+    [(version,)] = query(path, "PRAGMA user_version")
+    if version > FORMAT:
+        raise InputError(
+            f"{path}: the record has format {version}, from a newer version; this one reads "
+            f"format {FORMAT}. Install a newer mooring-hil."
+        )
+
+
+def query(path: Path, sql: str) -> list[tuple[Any, ...]]:
+    try:
+        with closing(_connect(path)) as connection:
+            return connection.execute(sql).fetchall()
+    except (sqlite3.Error, UnicodeDecodeError) as error:
+        raise DamagedError(path, error) from error
+
+
+def rows(
+    path: Path, last_seq: int, where: str = "1", values: Sequence[object] = ()
+) -> Iterator[Row]:
+    """In order, in level memory. All that precedes a damaged place is still delivered."""
+    after = 0
+    while True:
+        page, size, damage = [], 0, None
+        try:
+            with closing(_connect(path)) as connection:
+                sql = _ROWS.format(where)
+                with closing(connection.execute(sql, (after, last_seq, *values))) as cursor:
+                    for row in map(Row._make, cursor):
+                        page.append(row)
+                        size += 100 + len(row.body or b"")
+                        if size > _PAGE_BYTES:
+                            break
+        except (sqlite3.Error, UnicodeDecodeError) as error:
+            damage = error
+        yield from page
+        if damage:
+            raise DamagedError(path, damage) from damage
+        if size <= _PAGE_BYTES:
+            return
+        after = page[-1].seq
+
+
+def _connect(path: Path) -> sqlite3.Connection:
+    path = path.resolve()
+    has_log, has_index = (Path(f"{path}-{end}").exists() for end in ("wal", "shm"))
+    # SQLite would create whichever of its two side files is absent, and leave it there.
+    if not has_log:
+        options = "immutable=1"
+    else:
+        options = "mode=ro" if has_index else f"mode=ro&vfs={_UNLOCKED_VFS}"
+    connection = sqlite3.connect(f"{_uri(path)}?{options}", uri=True, timeout=10)
+    connection.text_factory = lambda text: text.decode(errors="replace")
+    if has_log and not has_index:
+        connection.execute("PRAGMA locking_mode = EXCLUSIVE")  # keeps the index in memory
+    return connection
+
+
+def _uri(path: Path) -> str:
+    """SQLite takes no host in a URI, so a Windows share goes into the path."""
+    uri = path.as_uri()
+    return uri if uri.startswith("file:///") else uri.replace("file://", "file:////", 1)

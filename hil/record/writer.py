@@ -1,0 +1,161 @@
+"""Writes a record from a thread of its own, so that the trial never waits for the disk."""
+
+import sqlite3
+import threading
+import time
+from pathlib import Path
+from typing import Self
+
+from drivers.errors import InputError
+from hil.record.backlog import Backlog
+from hil.record.bodies import to_json
+from hil.record.chain import Chain
+from hil.record.format import FORMAT, OPENED, SEALED, Instant, Item, Opened, Row, Sealed, short_code
+from hil.record.keys import own_key, public_hex
+from hil.record.reader import Record
+from hil.record.store import Store
+from hil.record.verify import Verdict, verify
+from hil.status.events import Entry
+from hil.status.snapshot import Mode, Seal
+
+COMMIT_EVERY_S = 0.5
+_WAIT_ABOVE_BYTES = 2_000_000
+
+
+class RecordWriter:
+    """Creates the record, or continues it. With `flat_out`, `append` waits for a slow disk."""
+
+    def __init__(self, path: Path, mode: Mode, flat_out: bool = False) -> None:
+        self.path = path
+        self.fault = ""
+        self.earlier: list[Entry] = []
+        self.resumes_from: Instant | None = None
+        self.seals: list[Seal] = []
+        self._flat_out = flat_out
+        self._opening: Row | None = None
+        self._store = Store(path)
+        try:
+            self._begin(mode)
+            self._store.open()
+        except BaseException:
+            self._store.close()
+            raise
+        self._lock = threading.Lock()  # guards the backlog; never held while the disk works
+        self._disk = threading.Lock()
+        self._wake = threading.Event()
+        self._closed = False
+        self._thread = threading.Thread(target=self._keep_saving, name="record", daemon=True)
+        self._thread.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def append(self, item: Item) -> None:
+        with self._lock:
+            self._announce()
+            self._backlog.add(item)
+        if self._flat_out and self._backlog.size > _WAIT_ABOVE_BYTES and not self.fault:
+            self.flush()
+
+    def seal(self, label: str) -> str:
+        """The code that stands for everything appended so far."""
+        with self._lock:
+            self._announce()
+            self._backlog.end_block()
+            self._backlog.admit_loss()
+            code = short_code(self._backlog.link(SEALED, to_json(Sealed(label))).hash)
+        self.seals.append(Seal(label, code))
+        self._wake.set()
+        return code
+
+    def flush(self) -> None:
+        """Returns when all that was appended is on the disk, or `fault` says why it is not."""
+        with self._disk:
+            with self._lock:
+                self._backlog.end_block()
+                rows = self._backlog.rows.copy()
+            if not rows:
+                return
+            try:
+                self._store.commit(rows, self._chain.sign_head(rows[-1]))
+            except sqlite3.Error as error:
+                self.fault = (
+                    f"The record cannot be written ({error}). Make room on the disk: "
+                    "readings wait in memory, and recording resumes by itself."
+                )
+                return
+            with self._lock:
+                self._backlog.saved(len(rows))
+            self.fault = ""
+
+    def close(self) -> None:
+        if self._closed:
+            return
+        self._closed = True
+        self._wake.set()
+        self._thread.join()
+        with self._lock:
+            self._backlog.end_block()
+            self._backlog.admit_loss()
+        self.flush()
+        whole = self._store.close()
+        if unsaved := self._backlog.rows:
+            raise InputError(
+                f"{self.path}: the disk is full or failing, so the record stops at about "
+                f"{unsaved[0].elapsed_ms / 1000:.0f} s of {unsaved[-1].elapsed_ms / 1000:.0f} s, "
+                "and later seal codes are void. Make room, then continue it with --record."
+            )
+        if not whole:
+            raise InputError(
+                f"{self.path}: all was saved, but part may be in {self.path.name}-wal, because "
+                "the disk is full or another program has the record open. Keep the two together."
+            )
+
+    def _begin(self, mode: Mode) -> None:
+        past = Verdict() if self._store.is_new else self._continuable(mode)
+        key = own_key("recorder")
+        self._chain = Chain(key, past.last)
+        opening = self._chain.link(
+            past.last.elapsed_ms if past.last else 0,
+            time.time_ns() // 1_000_000,
+            OPENED,
+            to_json(Opened(FORMAT, mode, public_hex(key))),
+        )
+        if past.last is None:
+            self._store.create(opening, self._chain.sign_head(opening))
+            self._backlog = Backlog(self._chain, [])
+            return
+        record = Record(self.path)
+        self.earlier, self.resumes_from = list(record.entries()), past.reached
+        self.seals = [Seal(mark.label, mark.code) for mark in past.seals]
+        self._backlog, self._opening = Backlog(self._chain, record.names), opening
+
+    def _continuable(self, mode: Mode) -> Verdict:
+        verdict = verify(self.path)
+        if verdict.fault:
+            raise InputError(
+                f"{self.path}: cannot continue this record. {verdict.fault} Name a new record."
+            )
+        if verdict.mode != mode:
+            raise InputError(
+                f"{self.path}: this record holds {verdict.mode} data, and {mode} data can never "
+                "share it. Name another record."
+            )
+        return verdict
+
+    def _announce(self) -> None:
+        """Only now, so that a run that fails to start leaves a sealed record sealed."""
+        if self._opening:
+            self._backlog.push(self._opening)
+            self._opening = None
+
+    def _keep_saving(self) -> None:
+        due = time.monotonic() + COMMIT_EVERY_S
+        while not self._closed:
+            self._wake.wait(due - time.monotonic())
+            self._wake.clear()
+            due = time.monotonic() + COMMIT_EVERY_S
+            self.flush()
