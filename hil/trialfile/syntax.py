@@ -44,7 +44,7 @@ def read_text(path: Path) -> str:
 def parse_toml(text: str, file: str) -> dict[str, Any]:
     """The file's tables, with every list as a tuple."""
     try:
-        table: dict[str, Any] = _frozen(tomllib.loads(text))
+        table: dict[str, Any] = with_tuples(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         raise InputError(_explain(str(error), text, file)) from None
     except (RecursionError, ValueError):
@@ -52,10 +52,10 @@ def parse_toml(text: str, file: str) -> dict[str, Any]:
     return table
 
 
-def _frozen(value: Any) -> Any:
+def with_tuples(value: Any) -> Any:
     if isinstance(value, dict):
-        return {key: _frozen(item) for key, item in value.items()}
-    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+        return {key: with_tuples(item) for key, item in value.items()}
+    return tuple(map(with_tuples, value)) if isinstance(value, list) else value
 
 
 def _explain(message: str, text: str, file: str) -> str:

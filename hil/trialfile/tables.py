@@ -1,11 +1,31 @@
 """How the trial file describes logs and tide tables."""
 
-from simulators.models.spec import Spec
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field
+
+from drivers.spec import ChannelSpec
+from drivers.tables.layout import Column, CurrentLayout, TimedLayout
 
 
-class LogSettings(Spec):
-    pass
+class LogColumn(ChannelSpec):
+    column: Column  # in a long log, the tag
 
 
-class TideSettings(Spec):
+def _column_alone(value: object) -> object:
+    return {"column": value} if isinstance(value, str | int) else value
+
+
+class LogSettings(TimedLayout):
+    channels: dict[str, Annotated[LogColumn, BeforeValidator(_column_alone)]] = Field(
+        default_factory=dict
+    )
+    tag_column: Column | None = None
+    value_column: Column | None = None
+    unit_column: Column | None = None
+    where: dict[str, Annotated[str, BeforeValidator(str)]] = Field(default_factory=dict)
+    stale_after_s: float | None = Field(None, gt=0)
+
+
+class TideSettings(CurrentLayout):
     table: str

@@ -1,0 +1,162 @@
+"""Finds the table in a file: its delimiter or sheet, and its headings below any title."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from itertools import islice
+from typing import NamedTuple
+
+from drivers.tables.delimited import DELIMITERS, Delimited
+from drivers.tables.encoding import likely_code_pages, unicode_encoding
+from drivers.tables.grid import MAX_COLUMNS, File, Grid, Row
+from drivers.tables.headings import Heading, is_unit, key_of, unit_in
+from drivers.tables.layout import Layout
+from drivers.tables.notes import Notes, quoted
+from drivers.tables.numbers import is_number
+
+Recognise = Callable[[Heading], bool]  # whether the caller knows a column of this name
+
+_TOP_ROWS = 100  # how far down the headings may stand
+_TOP_CELLS = 4 * MAX_COLUMNS
+_HEAD_BYTES = 1 << 18
+_NOT_TABLES = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook. Save it as XLSX or CSV",
+    b"%PDF": "a PDF, not a table. Save the table as XLSX or CSV",
+    b"\x1f\x8b": "a compressed file. Unpack it first",
+    b"SQLite format 3": "a record or a database, not a table. `hil export` makes a table",
+}
+_DATE_OR_TIME = re.compile(r"\s*\d+[-./:]\w+")
+
+
+class Header(NamedTuple):
+    grid: Grid
+    top: list[Row]  # the file's first rows
+    row: Row | None  # of the headings; None if none was recognised
+    known: int  # how many headings were recognised
+
+
+def find_header(file: File, layout: Layout, recognise: Recognise, notes: Notes) -> Header:
+    head = file.head(_HEAD_BYTES)
+    for start, what in _NOT_TABLES.items():
+        if head.startswith(start):
+            raise file.refusal(f"this is {what}.")
+    if head.startswith(b"PK\x03\x04"):
+        header = _in_workbook(file, layout, recognise, notes)
+    else:
+        header = _in_text(file, head, layout, recognise, notes)
+    if not header.top:
+        raise file.refusal("the file is empty. Export it again.")
+    if layout.header_line and header.row is None:
+        raise file.refusal(f"header_line = {layout.header_line}, but that line is blank.")
+    return header
+
+
+def holds_data(cells: Sequence[str]) -> bool:
+    filled = (cell for cell in cells if unit_in(cell) and not is_unit(cell))
+    return any(is_number(cell) or _DATE_OR_TIME.match(cell) for cell in filled)
+
+
+def units_row(header: Header) -> tuple[list[str], int]:
+    """The units beside the headings, if any, and the last line before the data."""
+    assert header.row is not None
+    place = header.top.index(header.row)
+    nearby = header.top[max(place - 1, 0) : place]
+    for row in header.top[place + 1 : place + 4]:
+        if holds_data(row[1]):
+            break
+        nearby.append(row)
+    for line, cells in sorted(nearby, key=lambda row: -_count_units(row[1])):
+        # Above the headings a title could pass for units, so more is asked of it.
+        if _count_units(cells) > (line < header.row[0]) * len([c for c in cells if unit_in(c)]) / 2:
+            return cells, max(line, header.row[0])
+    return [], header.row[0]
+
+
+def _count_units(cells: Sequence[str]) -> int:
+    said = ((cell.strip(), unit_in(cell)) for cell in cells)
+    return sum(is_unit(unit or "") or cell[:1] in ("[", "(") or cell == "-" for cell, unit in said)
+
+
+def _in_workbook(file: File, layout: Layout, recognise: Recognise, notes: Notes) -> Header:
+    from drivers.tables.workbook import sheets_of  # openpyxl is slow to import
+
+    sheets = sheets_of(file)
+    chosen = [
+        s for s in sheets if not layout.sheet or key_of(layout.sheet) == key_of(s.sheet or "")
+    ]
+    if not chosen:
+        names = ", ".join(quoted(sheet.sheet or "") for sheet in sheets)
+        raise file.refusal(f"it has no sheet {quoted(layout.sheet or '')}. Its sheets: {names}.")
+    headers = [_look_at(sheet, layout, recognise) for sheet in chosen]
+    best = max(headers, key=lambda header: (header.known, bool(header.top)))
+    if others := [h for h in headers if h is not best and h.known > best.known / 2]:
+        names = ", ".join(quoted(other.grid.sheet or "") for other in others)
+        notes.assume(
+            f"sheet {quoted(best.grid.sheet or '')} was read, and not {names}. "
+            "To read another, name it: in the key sheet, or else as file.xlsx#name."
+        )
+    return best
+
+
+def _in_text(file: File, head: bytes, layout: Layout, recognise: Recognise, notes: Notes) -> Header:
+    certain = unicode_encoding(head)
+    if layout.encoding and (certain is None or head.isascii() or "16" in layout.encoding):
+        certain = layout.encoding
+    encodings = [certain] if certain else likely_code_pages(head)
+    start = head[:2000].decode(encodings[0], "replace")
+    if len(re.findall(r"[\x01-\x08\x0e-\x19]", start)) > len(start) / 20 or start[:1] == "\0":
+        raise file.refusal("this is not a CSV, TSV or XLSX file. Save the table as one of them.")
+    declared = re.match(r'"?sep=([^"\r\n])', start, re.IGNORECASE)
+    delimiters = layout.delimiter or (declared[1] if declared else DELIMITERS)
+    headers = {
+        delimiter: _look_at(Delimited(file, encodings[0], delimiter), layout, recognise)
+        for delimiter in delimiters
+    }
+    delimiter = max(headers, key=lambda delimiter: _merit(headers[delimiter], delimiter))
+    if certain:
+        return headers[delimiter]
+    # A heading that the user named tells the code page.
+    headers = {e: _look_at(Delimited(file, e, delimiter), layout, recognise) for e in encodings}
+    encoding = max(headers, key=lambda encoding: headers[encoding].known)
+    notes.assume(
+        f"the text is not Unicode, and was taken as code page {encoding}. "
+        'If names look wrong, save it as "CSV UTF-8", or set encoding.'
+    )
+    return headers[encoding]
+
+
+def _merit(header: Header, delimiter: str) -> tuple[bool, int, bool]:
+    """Which delimiter is right: the one that gives known headings, else rows of one width."""
+    widths = Counter(len(cells) for _, cells in header.top)
+    width, count = widths.most_common(1)[0] if widths else (0, 0)
+    even = width > 1 and count > len(header.top) / 2
+    # Spaces also split the headings of a comma-separated file, and its titles.
+    plausible = delimiter != " " or (
+        even and header.row is not None and len(header.row[1]) == width
+    )
+    return plausible, header.known, even
+
+
+def _look_at(grid: Grid, layout: Layout, recognise: Recognise) -> Header:
+    top: list[Row] = []
+    budget = _TOP_CELLS
+    with closing(grid.rows()) as rows:
+        for row in islice(rows, _TOP_ROWS + (layout.header_line or 0)):
+            top.append(row)
+            if (budget := budget - len(row[1])) < 0:
+                break
+    if layout.header_line is not None:
+        stated = next((row for row in top if row[0] == layout.header_line), None)
+        return Header(grid, top, stated, count_known(stated[1], recognise) if stated else 0)
+    scores = [
+        (count_known(cells, recognise), not holds_data(cells), len(cells)) for _, cells in top
+    ]
+    if not scores or max(scores)[0] == 0:
+        return Header(grid, top, None, 0)
+    return Header(grid, top, top[scores.index(max(scores))], max(scores)[0])
+
+
+def count_known(cells: Sequence[str], recognise: Recognise) -> int:
+    names = {cell for cell in cells if cell.strip() and not is_number(cell)}
+    return sum(recognise(Heading.parse(-1, name)) for name in names)

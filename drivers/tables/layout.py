@@ -1,0 +1,86 @@
+"""What a user may say about a table. Whatever is left out is found from the file."""
+
+import re
+from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo, available_timezones
+
+from pydantic import AfterValidator, Field, PlainValidator
+
+from drivers.spec import Spec
+
+TIME_FORMATS = ("seconds", "epoch", "excel")
+
+
+def find_zone(name: str) -> tzinfo | None:
+    """`UTC`, an offset such as `+02:00` or `UTC-7`, or a name such as `Europe/Oslo`."""
+    name = name.strip().casefold()
+    if name in ("z", "utc", "gmt"):
+        return UTC
+    if offset := re.fullmatch(r"(?:utc|gmt)? ?([-+−])([01]?\d)(?::?([0-5]\d))?", name):
+        size = timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0))
+        return timezone(size if offset[1] == "+" else -size)
+    if "/" not in name:  # abbreviations are not unique, and say nothing of summer time
+        return None
+    return next((ZoneInfo(key) for key in available_timezones() if key.casefold() == name), None)
+
+
+def _column(value: object) -> str | int:
+    if (isinstance(value, str) and value.strip()) or (type(value) is int and value >= 1):
+        return value
+    raise ValueError("give the column's heading in quotes, or its number, counted from 1")
+
+
+def _zone(name: str) -> str:
+    if find_zone(name) is None:
+        raise ValueError(f'"{name}" is no time zone. Write it as "Europe/Oslo" or "+02:00"')
+    return name
+
+
+def _encoding(name: str) -> str:
+    try:
+        b"text".decode(name, "replace")
+    except (LookupError, ValueError):
+        raise ValueError(f'"{name}" is no encoding. Write it as "cp1251" or "utf-8"') from None
+    return name
+
+
+def _time_format(text: str) -> str:
+    if text not in TIME_FORMATS and "%" not in text:
+        raise ValueError(f'use {", ".join(TIME_FORMATS)}, or a pattern such as "%d%m%Y %H%M%S"')
+    return text
+
+
+Column = Annotated[str | int, PlainValidator(_column)]
+
+
+class Layout(Spec):
+    encoding: Annotated[str, AfterValidator(_encoding)] | None = None
+    delimiter: str | None = Field(None, min_length=1, max_length=1, pattern=r'[^"\r\n]')
+    decimal: Literal[".", ","] | None = None
+    sheet: str | None = None
+    header_line: int | None = Field(None, ge=0, le=1000)  # 0: there is none
+
+
+class TimedLayout(Layout):
+    time_column: Column | None = None
+    date_column: Column | None = None
+    time_format: Annotated[str, AfterValidator(_time_format)] | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+    time_zone: Annotated[str, AfterValidator(_zone)] | None = None
+    start: datetime | None = None  # of a table whose times carry no date
+
+
+class CurrentLayout(TimedLayout):
+    speed_column: Column | None = None
+    set_column: Column | None = None
+    from_column: Column | None = None
+    angle_column: Column | None = None
+    east_column: Column | None = None
+    north_column: Column | None = None
+    speed_unit: Literal["m/s", "cm/s", "mm/s", "kn", "knots"] | None = None
+
+    @property
+    def columns(self) -> dict[str, str | int]:
+        roles = ("speed", "set", "from", "angle", "east", "north")
+        return {role: column for role in roles if (column := getattr(self, f"{role}_column"))}

@@ -1,0 +1,204 @@
+"""The one reader of tables: headings, then rows of the same width, streamed."""
+
+import difflib
+from collections import Counter
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import closing
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+
+from drivers.errors import InputError
+from drivers.tables.delimited import Delimited
+from drivers.tables.grid import File, Row
+from drivers.tables.header import Recognise, count_known, find_header, holds_data, units_row
+from drivers.tables.headings import Heading, key_of, unit_in
+from drivers.tables.layout import Layout
+from drivers.tables.notes import Notes, quoted
+from drivers.tables.numbers import NumberReader, decimal_marks, doubtful, number_reader
+
+_SAMPLE_ROWS = 1000
+_SAMPLE_CELLS = 40_000
+_MOST_NAMED = 12
+_LEFT_OUT = ", so left out"
+
+
+class Table:
+    """`recognise` tells the headings from a title. A table `of_words` has no units row."""
+
+    def __init__(
+        self,
+        source: Path | bytes,
+        layout: Layout,
+        recognise: Recognise,
+        name: str = "",
+        of_words: bool = False,
+    ) -> None:
+        self._file = File(source, name)
+        self._layout, self._recognise = layout, recognise
+        self.name = self._file.name
+        self.notes = Notes(self.name)
+        header = find_header(self._file, layout, recognise, self.notes)
+        if header.row is None and layout.header_line is None:
+            header = header._replace(row=_unknown_headings(header.top))
+        self._grid = header.grid
+        self.has_header = header.row is not None
+        if header.row is None:
+            width = Counter(len(cells) for _, cells in header.top).most_common(1)[0][0]
+            self._names, self._above_data = [f"column {n + 1}" for n in range(width)], 0
+            units: list[str] = []
+        else:
+            self._names = _trimmed(header.row[1])
+            units, self._above_data = ([], header.row[0]) if of_words else units_row(header)
+        self.headings = [self._heading(column, units) for column in range(len(self._names))]
+        short = [len(cells) < len(self._names) for n, cells in header.top if n > self._above_data]
+        # Some programs leave off a row's empty end. Where that is rare, the row was cut.
+        self._ragged = (
+            of_words or self._grid.sheet is not None or 0 < sum(short) - 2 > len(short) / 5
+        )
+        if self._ragged and any(short) and not of_words and self._grid.sheet is None:
+            self.notes.assume("many rows are short. Their last cells were taken as blank.")
+        with closing(self.rows()) as rows:
+            count = max(min(_SAMPLE_ROWS, _SAMPLE_CELLS // len(self._names)), 20)
+            self.sample = list(islice(rows, count))
+        if not self.sample:
+            raise self.nothing_usable()
+
+    @property
+    def progress(self) -> float:
+        return self._grid.progress
+
+    def rows(self) -> Generator[Row]:
+        """The data. A row of the wrong width is left out and noted: its cells may have slipped."""
+        self.notes.forget_faults()  # each pass counts them afresh
+        width, above_data = len(self._names), self._above_data
+        with closing(self._grid.rows()) as rows:
+            for row in rows:
+                line, cells = row
+                if line <= above_data:
+                    continue
+                if len(cells) == width:
+                    yield row
+                elif len(cells) < width and self._ragged:
+                    yield line, cells + [""] * (width - len(cells))
+                elif len(cells) < width:
+                    self.reject(row, "fewer cells than headings")
+                elif any(map(str.strip, cells[width:])):
+                    comma = self._delimiter == "," and " (decimal commas need semicolons between)"
+                    self.reject(row, f"more cells than headings{comma or ''}")
+                else:
+                    yield line, cells[:width]
+
+    def reject(self, row: Row, fault: str, example: str = "") -> None:
+        """Notes a row that is left out. Other headings would change what later rows mean."""
+        line, cells = row
+        if not holds_data(cells) and count_known(cells, self._recognise) > 1:
+            if list(map(key_of, _trimmed(cells))) != list(map(key_of, self._names)):
+                raise self.refusal("other headings begin here. Split the file in two.", line)
+            fault, example = "the headings again", ""
+        self.notes.fault(line, fault + _LEFT_OUT, example)
+
+    def column(self, wanted: str | int, key: str) -> Heading:
+        """The column that the setting `key` names."""
+        found = [heading for heading in self.headings if heading.answers_to(wanted)]
+        found = [heading for heading in found if heading.text == wanted] or found
+        if len(found) == 1:
+            return found[0]
+        if found:
+            raise self.twice(found, key)
+        names = [heading.text for heading in self.headings]
+        close = difflib.get_close_matches(str(wanted), names, n=1)
+        hint = f"Did you mean {quoted(close[0])}?" if close else self.listing()
+        raise self.refusal(f"there is no column {quoted(str(wanted))}, which {key} names. {hint}")
+
+    def cells(self, column: int) -> list[str]:
+        """The first cells of a column that are not blank."""
+        return [text for _, cells in self.sample if (text := cells[column].strip())]
+
+    def numbers(self, column: int, unit: str | None = None, small: bool = False) -> NumberReader:
+        """`small` numbers never reach a thousand, so 1.234 and 1,234 leave no doubt."""
+        return number_reader(
+            "" if small else self._layout.decimal or self._decimal_of(column), unit
+        )
+
+    def refuse_faults(self) -> None:
+        """For a table in which every row counts."""
+        if faults := self.notes.take_faults():
+            raise InputError(
+                "\n  ".join(f.replace(_LEFT_OUT, ". Mend or remove it") for f in faults)
+            )
+
+    def listing(self) -> str:
+        if not self.has_header:
+            return f"It has no headings, and {len(self.headings)} columns."
+        return f"Its columns: {listed(heading.text for heading in self.headings)}."
+
+    def refusal(self, text: str, line: int | None = None) -> InputError:
+        return self._file.refusal(text, line)
+
+    def twice(self, found: Sequence[Heading], what: str) -> InputError:
+        columns = " and ".join(f"{h.column + 1} ({quoted(h.text)})" for h in found[:2])
+        return self.refusal(f"columns {columns} could both be {what}. Rename or remove one.")
+
+    def nothing_usable(self) -> InputError:
+        faults = self.notes.take_faults()
+        what = "no row can be used" if faults else "there are no rows of data. Export it again"
+        return self.refusal("\n  ".join([f"{what}.", *faults]))
+
+    @property
+    def _delimiter(self) -> str:
+        return self._grid.delimiter if isinstance(self._grid, Delimited) else ""
+
+    def _heading(self, column: int, units: list[str]) -> Heading:
+        heading = Heading.parse(column, self._names[column])
+        below = unit_in(units[column]) if column < len(units) else None
+        return heading._replace(unit=heading.unit or below)
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return decimal_marks(cell for _, cells in self.sample for cell in cells)
+
+    def _decimal_of(self, column: int) -> str:
+        """By the column's own numbers, else by the other columns', else as assumed."""
+        cells = self.cells(column)
+        own, doubts = decimal_marks(cells), doubtful(cells)
+        if not self._delimiter:
+            # A sheet's true numbers arrive here with points, so only a comma is in doubt.
+            own, others = own - {"."}, self._marks - {"."}
+            if "." in doubts and ("," in own or "," in others) and "," not in doubts:
+                return "."
+        else:
+            others = self._marks
+        if len(own) == 1 and not (set(doubts) - own):
+            return own.pop()
+        marks = own or others
+        if len(marks) == 1:
+            (mark,) = marks
+        else:
+            mark = "," if "," in doubts and self._delimiter != "," else "."
+        for found, cell in doubts.items():
+            if found != mark or (marks != {mark} and (mark == "," or self._delimiter == ";")):
+                self.notes.assume(
+                    f"{quoted(cell)} in {quoted(self.headings[column].text)} was read as "
+                    f"{number_reader(mark)(cell):g}. If that is wrong, set decimal = "
+                    f'"{"." if mark == "," else ","}".'
+                )
+        return mark
+
+
+def listed(names: Iterable[str]) -> str:
+    shown = [quoted(name) for name in names if name]
+    more = f" and {len(shown) - _MOST_NAMED} more" if len(shown) > _MOST_NAMED else ""
+    return ", ".join(shown[:_MOST_NAMED]) + more
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    last = max((n for n, cell in enumerate(cells) if cell.strip()), default=0)
+    return cells[: last + 1]
+
+
+def _unknown_headings(top: list[Row]) -> Row | None:
+    """The first full row of words above the data, if there is one."""
+    width = Counter(len(_trimmed(cells)) for _, cells in top).most_common(1)[0][0]
+    full = next(row for row in top if len(_trimmed(row[1])) >= width)
+    return None if holds_data(full[1]) else full

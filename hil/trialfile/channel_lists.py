@@ -1,0 +1,129 @@
+"""A source's channels, from the yard's signal list."""
+
+import difflib
+import tomllib
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import Any
+
+from pydantic import TypeAdapter, ValidationError
+
+from drivers.spec import ChannelSpec
+from drivers.tables.headings import key_of, unit_in
+from drivers.tables.layout import Layout
+from drivers.tables.notes import quoted
+from drivers.tables.numbers import NumberReader
+from drivers.tables.table import Table, listed
+from hil.trialfile.consistency import MAX_CHANNELS
+from hil.trialfile.mistakes import describe
+from hil.trialfile.syntax import with_tuples
+
+_CHANNEL = "channel"
+# A heading may be the key itself, or else one of these, the likeliest first.
+_OTHER_WORDS = {
+    _CHANNEL: "channelname name signal signalname tag",
+    "address": "register registeraddress modbusaddress addr",
+    "table": "registertype",
+    "type": "datatype format",
+    "order": "byteorder wordorder",
+    "scale": "factor scalefactor scaling multiplier gain",
+    "unit": "units engineeringunit",
+}
+
+
+class ChannelList:
+    """A row for each channel, and a column for each key that the trial file would give it."""
+
+    def __init__(
+        self,
+        content: bytes,
+        name: str,
+        layout: Layout,
+        model: type[ChannelSpec],
+        known: Iterable[str],
+    ) -> None:
+        self._model = model
+        fields = {field.alias or key: field for key, field in model.model_fields.items()}
+        words = {
+            key: [key_of(key), *_OTHER_WORDS.get(key, "").split()] for key in (_CHANNEL, *fields)
+        }
+        every_word = {word for some in words.values() for word in some}
+        self._table = Table(
+            content, layout, lambda h: key_of(h.name) in every_word, name, of_words=True
+        )
+        self._columns = self._find_columns(words)
+        self._checks: dict[str, TypeAdapter[Any]] = {
+            key: TypeAdapter(fields[key].rebuild_annotation())
+            for key in self._columns
+            if key != _CHANNEL
+        }
+        self._numbers = {key: self._table.numbers(self._columns[key]) for key in self._checks}
+        self._spellings = {key_of(name): name for name in known}
+        self.channels: dict[str, ChannelSpec] = {}
+        self.mistakes = list(self._read_rows())
+        self._table.refuse_faults()
+        self.notes = self._table.notes.take()
+
+    def _find_columns(self, words: dict[str, list[str]]) -> dict[str, int]:
+        table, columns = self._table, {}
+        for key, spellings in words.items():
+            for word in spellings:
+                found = [heading for heading in table.headings if key_of(heading.name) == word]
+                if len(found) > 1:
+                    raise table.twice(found, key)
+                if found:
+                    columns[key] = found[0].column
+                    break
+        if _CHANNEL not in columns:
+            raise table.refusal(f'a channel list needs a "channel" column. {table.listing()}')
+        others = [h.name for h in table.headings if h.name and h.column not in columns.values()]
+        for name in others:
+            # Passing over a misspelt "scale" would give wrong numbers that look right.
+            if close := difflib.get_close_matches(
+                name.casefold(), set(words) - set(columns), 1, 0.8
+            ):
+                raise table.refusal(f'unknown column {quoted(name)}. Did you mean "{close[0]}"?')
+        if others:
+            table.notes.assume(f"these columns were left aside: {listed(others)}.")
+        return columns
+
+    def _read_rows(self) -> Iterator[str]:
+        table, lines = self._table, dict[str, int]()
+        for count, (line, cells) in enumerate(table.rows()):
+            if count == 2 * MAX_CHANNELS:
+                raise table.refusal(f"over the limit of {MAX_CHANNELS} channels.")
+            given = {key: text for key, n in self._columns.items() if (text := cells[n].strip())}
+            name = given.pop(_CHANNEL, "")
+            name = self._spellings.get(key_of(name), name)
+            if not name or (not given and "." not in name):
+                table.notes.assume(f"line {line} names no channel, and was left aside.")
+            elif lines.setdefault(name, line) != line:
+                yield f"{table.name}, line {line}: line {lines[name]} has {quoted(name)} too."
+            else:
+                keys = {key: self._value(key, text) for key, text in given.items() if text != "-"}
+                try:
+                    self.channels[name] = self._model.model_validate(keys)
+                except ValidationError as error:
+                    for mistake in describe(error, self._model, keys):
+                        yield f"{table.name}, line {line}, {quoted(name)}: {mistake}"
+
+    def _value(self, key: str, text: str) -> object:
+        """A cell has no type, so it is given the first that suits its key."""
+        if key == "unit":
+            return unit_in(text)
+        for value in _meanings(text, self._numbers[key]):
+            with suppress(ValidationError):
+                self._checks[key].validate_python(value, strict=True)
+                return value
+        return text
+
+
+def _meanings(text: str, number: NumberReader) -> Iterator[object]:
+    with suppress(ValueError, OverflowError):
+        value = number(text)
+        for each in (int(value), value) if value == int(value) else (value,):
+            yield from (each, (each,))
+    yield from (text, text.lower(), text.upper())
+    with suppress(ValueError, RecursionError):  # true, 0x10, [[4, 0], [20, 1.1]]
+        typed = with_tuples(tomllib.loads(f"value = {text.lower()}")["value"])
+        yield from (typed, (typed,))

@@ -1,0 +1,132 @@
+"""The yard's own propeller diagram, from its spreadsheet."""
+
+import math
+import re
+from collections.abc import Callable
+
+from drivers.meaning import Meaning
+from drivers.tables.headings import Heading
+from drivers.tables.layout import Layout
+from drivers.tables.notes import quoted
+from drivers.tables.table import Table
+from hil.trialfile.indicator import pitch_conversions
+from simulators.models.propeller.spec import PITCH_LIMIT, DiagramPoint, Propeller
+
+MAX_ROWS = 100_000
+
+_WORDS = {
+    "J": "j advance advanceratio advancecoefficient λ λp lambda",
+    "angle": "angle inflowangle flowangle currentangle psi ψ φ phi угол",
+    "P/D": "pd pitch pitchratio hd p07d bladeangle",
+    "KQ": "kq k2 torquecoefficient",
+    "10KQ": "10kq 10xkq kq10 kqx10 10k2",
+}
+_ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
+_RANGES = {"J": 3.0, "angle": 360.0, "P/D": PITCH_LIMIT, "KQ": 5.0}
+_TIMES_TEN = re.compile(r"[x×*·]? ?10|10 ?[x×*·]? ?(kq)?", re.IGNORECASE)
+# At the bollard, KQ of the B-series and Ka series lies within a factor of two of this times (P/D)².
+_USUAL_KQ = 0.06
+_FAR_OFF = 4.0
+
+
+def read_diagram(
+    content: bytes, name: str, layout: Layout, propeller: Propeller
+) -> tuple[Propeller, list[str]]:
+    """The propeller with its diagram, and what was assumed. No row may be bad."""
+    from simulators.models.propeller.diagram import check_diagram  # scipy is slow to import
+
+    table = Table(content, layout, lambda heading: bool(heading.named(_ROLES)), name)
+    readers = _readers(table, propeller)
+    absent = {"angle": 0.0, "P/D": propeller.pitch_ratio}
+    points: list[DiagramPoint] = []
+    for line, cells in table.rows():
+        if len(points) == MAX_ROWS:
+            raise table.refusal(f"over the limit of {MAX_ROWS} rows.")
+        values = dict(absent)
+        for role, (heading, read) in readers.items():
+            try:
+                values[role] = read(cells[heading.column])
+            except ValueError:
+                what = f"{role} is not a number from {-_RANGES[role]:g} to {_RANGES[role]:g}"
+                table.notes.fault(line, f"{what}. Mend or remove it", cells[heading.column])
+                break
+        else:
+            points.append(DiagramPoint(*(values[role] for role in _RANGES)))
+    table.refuse_faults()
+    _check_size(table, points)
+    propeller = propeller.model_copy(update={"diagram": tuple(points)})
+    try:
+        check_diagram(propeller)
+    except ValueError as error:
+        raise table.refusal(f"{error}.") from None
+    return propeller, table.notes.take()
+
+
+def _readers(
+    table: Table, propeller: Propeller
+) -> dict[str, tuple[Heading, Callable[[str], float]]]:
+    found: dict[str, tuple[Heading, Callable[[str], float]]] = {}
+    unknown = []
+    for heading in table.headings:
+        if not (named := heading.named(_ROLES)):
+            unknown.append(heading)
+            continue
+        role, unit = _ROLES[named[0]], named[1]
+        tenfold = role == "10KQ" or (role == "KQ" and bool(_TIMES_TEN.fullmatch(unit or "")))
+        if role in ("KQ", "10KQ"):
+            role, unit = "KQ", None if tenfold else unit
+            if role in found:  # a tank's report gives both KQ and 10KQ
+                continue
+        if role in found:
+            raise table.twice([found[role][0], heading], role)
+        unit = unit or ("deg" if named[0] == "bladeangle" else None)
+        found[role] = heading, _reader(table, heading._replace(unit=unit), role, tenfold, propeller)
+    if not {"J", "KQ"} <= set(found):
+        raise table.refusal(
+            f'a diagram needs the columns "J" and "KQ", and may have "angle" and "P/D". '
+            f"{table.listing()}"
+        )
+    if "angle" not in found:
+        table.notes.assume('there is no "angle" column, so it was taken as flow from ahead.')
+    if "P/D" not in found and propeller.controllable:
+        table.notes.assume('there is no "P/D" column, so it was taken at the design pitch.')
+    return found
+
+
+def _reader(
+    table: Table, heading: Heading, role: str, tenfold: bool, propeller: Propeller
+) -> Callable[[str], float]:
+    meaning = {
+        "angle": Meaning("deg"),
+        "P/D": Meaning("P/D", bridges=pitch_conversions(propeller)),
+    }.get(role, Meaning("-"))
+    try:
+        convert = meaning.conversion_from(heading.unit).forward
+    except ValueError as error:
+        raise table.refusal(f"column {quoted(heading.text)}: {error}.") from None
+    number = table.numbers(heading.column, heading.unit or meaning.unit, small=True)
+
+    def read(cell: str) -> float:
+        value = convert(number(cell)) / (10 if tenfold else 1)
+        if not abs(value) <= _RANGES[role]:
+            raise ValueError(cell)
+        return round(value, 9)
+
+    return read
+
+
+def _check_size(table: Table, points: list[DiagramPoint]) -> None:
+    """Tank reports print 10KQ, and the 10 is easily lost in copying."""
+    loaded = [point for point in points if abs(point.pitch_ratio) >= 0.3]
+    if not loaded:
+        return
+    point = min(loaded, key=lambda point: (abs(point.advance), -point.pitch_ratio))
+    usual = _USUAL_KQ * point.pitch_ratio**2
+    if point.kq > 0 and abs(math.log(point.kq / usual)) > math.log(_FAR_OFF):
+        mend = (
+            'If these are 10KQ, head the column "10KQ"' if point.kq > usual else "Check its heading"
+        )
+        raise table.refusal(
+            f"KQ is {point.kq:g} at J {point.advance:g} and P/D {point.pitch_ratio:g}, where "
+            f"propellers have about {usual:.2g}. {mend}."
+        )

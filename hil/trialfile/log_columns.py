@@ -1,0 +1,106 @@
+"""Which channel a log's column, or tag, carries, and how its cells become readings."""
+
+import difflib
+from collections.abc import Callable
+from typing import NamedTuple
+
+from drivers.meaning import Meaning
+from drivers.reading import Quality, Reading
+from drivers.spec import ChannelSpec
+from drivers.tables.headings import Heading, key_of
+from drivers.tables.notes import quoted
+from drivers.tables.table import Table
+from drivers.units import find_unit
+from hil.trialfile.catalogue import known_channels, wired_channels
+from hil.trialfile.model import Sections
+from hil.trialfile.tables import LogSettings
+
+# What an export writes for a reading that had no value.
+QUALITIES = {quality.value: quality for quality in Quality if quality is not Quality.GOOD}
+
+CellReader = Callable[[int, str], Reading | None]  # from the line and the cell
+
+
+class Match(NamedTuple):
+    channel: str
+    meaning: Meaning
+    spec: ChannelSpec  # from the log's numbers to the channel's unit
+
+
+class Names:
+    """The channels that a log may hold: mapped, known to the trial, or the user's own."""
+
+    def __init__(self, trial: Sections, settings: LogSettings) -> None:
+        self.mapped = settings.channels
+        self.known = known_channels(trial)
+        self._meanings = wired_channels(trial) | self.known
+        self._wired = {name: c for source in trial.source for name, c in source.channels.items()}
+        self._by_key = {key_of(name): name for name in (*self.mapped, *self._meanings)}
+        self._mapped_keys = {key_of(str(mapped.column)) for mapped in self.mapped.values()}
+
+    def recognises(self, heading: Heading) -> bool:
+        keys = {key_of(heading.name), key_of(heading.text)} - {""}
+        return bool(keys & self._mapped_keys or heading.named(self._by_key))
+
+    def as_mapped(self, channel: str, heading: Heading) -> Match:
+        mapped = self.mapped[channel]
+        # With a scale or a curve, the heading's unit is that of the raw number.
+        raw = mapped.curve or (mapped.scale, mapped.offset) != (1, 0)
+        unit = mapped.unit or (None if raw else heading.unit or heading.unit_at_end)
+        return self._match(channel, mapped.model_copy(update={"unit": unit}))
+
+    def as_named(self, heading: Heading) -> Match:
+        named = (
+            (key_of(heading.name), heading.unit)
+            if heading.name in self._meanings
+            else heading.named(self._by_key)
+        )
+        if named is None:
+            return self._match(heading.name, ChannelSpec(unit=heading.unit))
+        channel = heading.name if heading.name in self._meanings else self._by_key[named[0]]
+        return self._match(channel, ChannelSpec(unit=named[1]))
+
+    def misspelt(self, heading: Heading) -> str | None:
+        keys = {key_of(name): name for name in self.known}
+        close = difflib.get_close_matches(key_of(heading.name), keys, n=1, cutoff=0.8)
+        return keys[close[0]] if close else None
+
+    def _match(self, channel: str, spec: ChannelSpec) -> Match:
+        meaning = self._meanings.get(channel) or Meaning(spec.unit or "")
+        if not meaning.unit:
+            meaning = Meaning(spec.unit or "")
+        wired = self._wired.get(channel)
+        # The ship's own percent or degrees of pitch mean the same in a log as on the wire.
+        if wired and wired.curve and not spec.curve and spec.unit and wired.unit:
+            logged, sent = find_unit(spec.unit) or spec.unit, find_unit(wired.unit) or wired.unit
+            if logged == sent and logged != find_unit(meaning.unit):
+                spec = spec.model_copy(update={"curve": wired.curve})
+        return Match(channel, meaning, spec)
+
+
+def cell_reader(table: Table, column: int, match: Match) -> CellReader:
+    """Raises ValueError if the unit does not suit the channel."""
+    channel, notes = match.channel, table.notes
+    convert = match.meaning.conversion_from(match.spec.unit).forward
+    scale, offset = match.spec.scale, match.spec.offset
+
+    def judge(raw: float) -> Reading:
+        return match.meaning.judge(channel, convert(raw * scale + offset))
+
+    number = table.numbers(column, match.spec.unit or match.meaning.unit)
+
+    def read(line: int, cell: str) -> Reading | None:
+        try:
+            reading = judge(number(cell))
+        except ValueError:
+            text = cell.strip().casefold()
+            if not text:
+                return None
+            if text in QUALITIES:
+                return Reading(channel, None, QUALITIES[text], f"logged as {text}")
+            reading = Reading(channel, None, Quality.BAD, f"{quoted(cell)} is not a number")
+        if reading.quality is Quality.BAD:
+            notes.fault(line, f"{channel} is unreadable or implausible, so marked bad", cell)
+        return reading
+
+    return read

@@ -1,0 +1,194 @@
+"""A log, streamed as the batches that a live source would have delivered."""
+
+import statistics
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import timedelta
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+from drivers.errors import InputError
+from drivers.meaning import Meaning
+from drivers.reading import Batch, Reading
+from drivers.spec import MIN_STALE_AFTER_S
+from drivers.tables.headings import Heading, key_of
+from drivers.tables.notes import quoted
+from drivers.tables.order import TimedRow, never_backwards, newest_first, sorted_by_time, timed_rows
+from drivers.tables.table import Table, listed
+from drivers.tables.times import EPOCH, Times, names_time
+from hil.trialfile.log_columns import Names
+from hil.trialfile.log_shapes import LONG_ROLES, Long, shape_of
+from hil.trialfile.model import Sections
+from hil.trialfile.tables import LogSettings
+
+_TIMES_FOR_A_PERIOD = 60
+
+
+class LogChannel(NamedTuple):
+    meaning: Meaning
+    stale_after_s: float
+    column: str  # its heading or tag
+
+
+class Log:
+    def __init__(self, trial: Sections, path: Path, settings: LogSettings) -> None:
+        self._names = names = Names(trial, settings)
+        self._table = table = Table(
+            path,
+            settings,
+            lambda h: (
+                names_time(h, settings) or names.recognises(h) or key_of(h.name) in LONG_ROLES
+            ),
+        )
+        self.name = table.name
+        self._times = Times(table, settings)
+        self._only = {
+            table.column(column, "log.where").column: {value.casefold(), f"{value}.0"}
+            for column, value in settings.where.items()
+        }
+        own = [h for h in table.headings if h.name.casefold().startswith("record.")]  # an export's
+        taken = {*self._times.columns, *self._only, *(heading.column for heading in own)}
+        self._shape = shape_of(table, names, settings, taken)
+        self._check_names()
+        self._needs_sorting = self._is_unsorted()
+        self._first_ms, periods = self._survey()
+        self.start = EPOCH + timedelta(milliseconds=self._first_ms)
+        stated = _stated_staleness(trial, settings)
+        self.channels = {
+            name: LogChannel(
+                match.meaning,
+                stated.get(name)
+                or settings.stale_after_s
+                or max(3 * periods.get(name, 0.0), MIN_STALE_AFTER_S),
+                label,
+            )
+            for name, (match, label) in self._shape.found.items()
+        }
+        if isinstance(self._shape, Long) and not settings.stale_after_s:
+            table.notes.assume(
+                "each tag was assumed to be logged at a steady rate. If values are written "
+                "only when they change, set stale_after_s in [log] to how long one holds."
+            )
+        modes = (table.cells(h.column)[:1] for h in own if h.name.casefold() == "record.mode")
+        self.simulated = any("simulated" in mode.casefold() for cells in modes for mode in cells)
+        table.notes.forget_faults()  # `batches` will meet them again
+
+    @property
+    def progress(self) -> float:
+        return self._table.progress
+
+    def take_notes(self) -> list[str]:
+        """After opening, what was assumed; after the last batch, the bad rows."""
+        return self._table.notes.take()
+
+    def batches(self) -> Iterator[Batch]:
+        """One for each time in the log, in seconds since the first."""
+        read, first_ms = self._shape.read, self._first_ms
+        now_ms = first_ms
+        readings: dict[str, Reading] = {}
+        for at_ms, line, cells in self._rows():
+            if at_ms != now_ms:
+                yield Batch((now_ms - first_ms) / 1000, list(readings.values()))
+                now_ms, readings = at_ms, {}
+            before = len(readings)
+            if read(line, cells, readings) > len(readings) - before:
+                what = "the same time and channel as an earlier row, whose value is replaced"
+                self._table.notes.fault(line, what)
+        yield Batch((now_ms - first_ms) / 1000, list(readings.values()))
+
+    def _rows_as_saved(self) -> Iterator[TimedRow]:
+        return timed_rows(self._table, self._times, self._table.rows(), self._only)
+
+    def _rows(self) -> Iterator[TimedRow]:
+        rows = self._rows_as_saved()
+        return sorted_by_time(rows) if self._needs_sorting else never_backwards(self._table, rows)
+
+    def _is_unsorted(self) -> bool:
+        """Saved newest first, or tag by tag: whole, but in another order."""
+        table = self._table
+        unsorted = newest_first(timed_rows(table, self._times, table.sample, self._only))
+        if isinstance(self._shape, Long) and not unsorted:
+            latest: dict[str, int] = {}
+            newest = 0
+            for at_ms, _, cells in self._rows_as_saved():
+                for name in self._shape.carried(cells, self._shape.found):
+                    # A step back within one tag is a fault of the clock, not an order of saving.
+                    unsorted |= latest.get(name, 0) <= at_ms < newest and latest.get(name, 0) == 0
+                    latest[name] = at_ms
+                newest = max(newest, at_ms)
+        if unsorted:
+            table.notes.assume("the rows are not in the order of time, and were sorted.")
+        return unsorted
+
+    def _survey(self) -> tuple[int, dict[str, float]]:
+        """The first time, and each channel's usual period. Reads no further than it must."""
+        seen: dict[str, list[int]] = {name: [] for name in self._shape.found}
+        pending, first_ms = set(seen), None
+        for at_ms, _, cells in self._rows():
+            first_ms = at_ms if first_ms is None else first_ms
+            for name in self._shape.carried(cells, pending):
+                if at_ms not in seen[name][-1:]:
+                    seen[name].append(at_ms)
+                if len(seen[name]) == _TIMES_FOR_A_PERIOD:
+                    pending.remove(name)
+            if not pending:
+                break
+        if first_ms is None and self._only:
+            raise self._table.refusal("no row is as log.where asks. Check its value.")
+        if first_ms is None:
+            raise self._table.nothing_usable()
+        return first_ms, {
+            name: statistics.median_low(b - a for a, b in pairwise(times)) / 1000
+            for name, times in seen.items()
+            if len(times) > 1
+        }
+
+    def _check_names(self) -> None:
+        names, found = self._names, self._shape.found
+        strangers = [label for name, (_, label) in found.items() if name not in names.known]
+        guesses = {label: names.misspelt(Heading.parse(0, label)) for label in strangers[:100]}
+        hints = [
+            f'{quoted(label)} is not a channel that the trial knows. Did you mean "{meant}"?'
+            for label, meant in guesses.items()
+            if meant and meant not in found
+        ]
+        if not any(
+            name in names.mapped or names.recognises(Heading.parse(0, name)) for name in found
+        ):
+            example = next((name for name in names.known if "torque" in name), "current.speed")
+            there = f"It has {listed(strangers)}." if strangers else self._table.listing()
+            raise self._table.refusal(
+                f"it has no channel of this ship. {hints[0] if hints else there} Head the columns "
+                f'with names such as "{example}", or map them in [log.channels].'
+            )
+        for hint in hints:
+            self._table.notes.assume(hint)
+
+
+def open_log(trial: Sections, path: str | Path) -> Log:
+    try:
+        return Log(trial, Path(path), trial.log)
+    except InputError:
+        # [log] describes the yard's own logs. The same trial's export needs no describing.
+        plain = LogSettings(stale_after_s=trial.log.stale_after_s, time_zone=trial.log.time_zone)
+        if trial.log.channels:
+            with suppress(InputError):
+                log = Log(trial, Path(path), plain)
+                columns = [Heading.parse(-1, channel.column) for channel in log.channels.values()]
+                mapped = trial.log.channels
+                foreign = [h for h in columns if h.name not in log.channels or h.name not in mapped]
+                if any(name in log.channels for name in mapped) and not any(
+                    h.answers_to(m.column) for h in foreign for m in mapped.values()
+                ):
+                    return log
+        raise
+
+
+def _stated_staleness(trial: Sections, settings: LogSettings) -> dict[str, float | None]:
+    wired = {
+        name: settings.stale_after_s or channel.stale_after_s or source.stale_after_s
+        for source in trial.source
+        for name, channel in source.channels.items()
+    }
+    return wired | {n: c.stale_after_s for n, c in settings.channels.items() if c.stale_after_s}
