@@ -11,13 +11,17 @@ import numba
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _MODELS = Path(__file__).parent
+_COMPILED_FROM_AFAR = ("drivetrain.py", "chart.py", "record.py")
 
 
 def _cache_folder() -> Path:
     # Numba notices a change to a function's own file only, not to the functions that it
     # calls. A folder for each version of all the compiled sources can never be out of date.
-    sources = (path.read_bytes() for path in sorted(_MODELS.rglob("*.py")))
-    digest = hashlib.sha256(b"".join(text for text in sources if b"@compiled" in text))
+    digest = hashlib.sha256()
+    for path in sorted(_MODELS.rglob("*.py")):
+        text = path.read_bytes()
+        if b"@compiled" in text or path.name in _COMPILED_FROM_AFAR:
+            digest.update(text)
     base = Path(os.environ.get("NUMBA_CACHE_DIR") or _MODELS / "__pycache__")
     return base / f"numba-{digest.hexdigest()[:12]}"
 

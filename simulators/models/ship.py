@@ -2,13 +2,31 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from simulators.models.drivetrain import engine_share, through_gear
+from simulators.models.dynamics import GensetDynamics, ShaftDynamics, ThrusterDynamics
 from simulators.models.propeller.spec import Propeller
-from simulators.models.spec import Efficiency, Name, Positive, Spec
+from simulators.models.spec import Efficiency, Name, NonNegative, Positive, Spec
 
 RAD_S_PER_RPM = math.pi / 30
+RUN_UP_RANGE_S = (0.05, 60.0)
+
+
+def inertia_per_second(power_kw: float, rpm: float) -> float:
+    """The inertia in kg m² that rated torque brings to rated speed in one second."""
+    return power_kw * 1e3 / (rpm * RAD_S_PER_RPM) ** 2
+
+
+def _check_inertia(key: str, inertia: float | None, power_kw: float, rpm: float) -> None:
+    low, high = (seconds * inertia_per_second(power_kw, rpm) for seconds in RUN_UP_RANGE_S)
+    if inertia is not None and not low <= inertia <= high:
+        raise ValueError(
+            f"dynamics.{key} = {inertia:g} does not suit {power_kw:g} kW at {rpm:g} rpm; "
+            f"give {low:.3g} to {high:.3g} kg m², or leave it out"
+        )
 
 
 class Engine(Spec):
@@ -23,12 +41,11 @@ class Engine(Spec):
 class ShaftGenerator(Spec):
     rated_power_kw: Positive
     efficiency: Efficiency = 0.95
+    feeds_bus: bool = False  # in parallel with the gensets, rather than on a load of its own
 
     def engine_share(self, electrical_power: float) -> float:
         """The power that the engine gives for this output; both are negative for a motor."""
-        if electrical_power < 0:
-            return electrical_power * self.efficiency
-        return electrical_power / self.efficiency
+        return engine_share(electrical_power, self.efficiency)
 
 
 class Shaft(Spec):
@@ -38,11 +55,20 @@ class Shaft(Spec):
     engine: Engine
     propeller: Propeller
     generator: ShaftGenerator | None = None
+    dynamics: ShaftDynamics = ShaftDynamics()
+
+    @model_validator(mode="after")
+    def _inertias_suit_the_engine(self) -> Self:
+        power, rpm, given = self.engine.rated_power_kw, self.engine.rated_rpm, self.dynamics
+        _check_inertia("engine_inertia_kg_m2", given.engine_inertia_kg_m2, power, rpm)
+        shaft_rpm = rpm / self.gear_ratio
+        _check_inertia("propeller_inertia_kg_m2", given.propeller_inertia_kg_m2, power, shaft_rpm)
+        return self
 
     def engine_torque_nm(self, shaft_nm: float, engine_rpm: float, generator_kw: float) -> float:
         """The steady torque at the engine's flange that drives the propeller and generator."""
-        through_gear = shaft_nm / (self.gear_ratio * self.gear_efficiency)
-        return through_gear + self._generator_torque_nm(engine_rpm, generator_kw)
+        propeller = through_gear(shaft_nm, self.gear_ratio, self.gear_efficiency)
+        return propeller + self._generator_torque_nm(engine_rpm, generator_kw)
 
     def shaft_torque_nm(self, engine_nm: float, engine_rpm: float, generator_kw: float) -> float:
         """What is left for the propeller shaft of this steady engine torque."""
@@ -59,16 +85,36 @@ class Genset(Spec):
     name: Name
     rated_power_kw: Positive  # electrical
     rated_rpm: Positive = 1500.0
+    power_factor: float = Field(0.8, ge=0.5, le=1)
+    dynamics: GensetDynamics = GensetDynamics()
+
+    @model_validator(mode="after")
+    def _inertia_suits_the_engine(self) -> Self:
+        inertia = self.dynamics.engine_inertia_kg_m2
+        _check_inertia("engine_inertia_kg_m2", inertia, self.rated_power_kw, self.rated_rpm)
+        return self
+
+    @property
+    def rated_kva(self) -> float:
+        return self.rated_power_kw / self.power_factor
 
 
 class Thruster(Spec):
     name: Name
-    rated_power_kw: Positive
+    rated_power_kw: Positive  # at the motor's shaft
+    efficiency: Efficiency = 0.95
+    diameter_m: float | None = Field(None, ge=0.1, le=8)
+    pitch_ratio: float = Field(1.0, ge=0.7, le=1.4)  # at 100 % pitch
+    position_m: float | None = None  # forward of midships
+    dynamics: ThrusterDynamics = ThrusterDynamics()
 
 
 class Bus(Spec):
     frequency_hz: Positive = 50.0
     voltage_v: Positive = 400.0
+    sharing: Literal["droop", "isochronous"] = "droop"
+    hotel_load_kw: NonNegative | None = None
+    hotel_power_factor: float = Field(0.8, ge=0.5, le=1)
 
 
 class Hull(Spec):
@@ -77,6 +123,10 @@ class Hull(Spec):
     draught_m: Positive | None = None
     displacement_t: Positive | None = None
     service_speed_kn: Positive | None = None
+    resistance_kilonewtons: Positive | None = None  # at the service speed, as are the next two
+    wake_fraction: float | None = Field(None, ge=0, le=0.6)
+    thrust_deduction: float | None = Field(None, ge=0, le=0.4)
+    added_mass_pct: float = Field(8.0, ge=0, le=100)
 
 
 @dataclass(frozen=True)
@@ -87,3 +137,9 @@ class Ship:
     bus: Bus
     hull: Hull
     water_density_kg_m3: float
+
+    @property
+    def hotel_load_kw(self) -> float:
+        if self.bus.hotel_load_kw is not None:
+            return self.bus.hotel_load_kw
+        return 0.3 * max((genset.rated_power_kw for genset in self.gensets), default=0.0)

@@ -1,0 +1,107 @@
+"""Fills the kernel's records from the nameplates."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from simulators.models.plant import defaults
+from simulators.models.plant.diesel import Diesel
+from simulators.models.plant.genset import DieselGenerator, Switchboard
+from simulators.models.plant.hull import Surge
+from simulators.models.plant.kernel import Table
+from simulators.models.plant.line import Line
+from simulators.models.plant.settling import steady_rack
+from simulators.models.plant.thruster import TunnelThruster, tunnel_coefficients
+from simulators.models.propeller.chart import CHART, chart_of
+from simulators.models.propeller.loads import thrust_and_torque
+from simulators.models.propeller.spec import Fit, Propeller
+from simulators.models.ship import Genset, Shaft, Ship, Thruster, inertia_per_second
+
+
+def charts_of(ship: Ship) -> Table:
+    unfitted = (shaft.propeller.model_copy(update={"fit": Fit()}) for shaft in ship.shafts)
+    return _charts(tuple(unfitted))
+
+
+@lru_cache(maxsize=4)
+def _charts(propellers: tuple[Propeller, ...]) -> Table:
+    charts = [chart_of(propeller) for propeller in propellers] or [np.zeros(0, CHART)]
+    return charts[0] if len(charts) == 1 else np.concatenate(charts, dtype=CHART)
+
+
+def build_line(line: Line, shaft: Shaft) -> None:
+    keys, engine, propeller = defaults.shaft_dynamics(shaft), shaft.engine, shaft.propeller
+    del keys["uncertainty_pct"]
+    at_shaft = inertia_per_second(engine.rated_power_kw, engine.rated_rpm / shaft.gear_ratio)
+    line.propeller_inertia_s = keys.pop("propeller_inertia_kg_m2") / at_shaft
+    _build_diesel(line, engine.rated_power_kw, engine.rated_rpm, keys)
+    line.rated_torque_nm = engine.rated_torque_nm
+    line.gear_ratio, line.gear_efficiency = shaft.gear_ratio, shaft.gear_efficiency
+    line.generator_efficiency = shaft.generator.efficiency if shaft.generator else 1.0
+    line.feeds_bus = bool(shaft.generator and shaft.generator.feeds_bus)
+    line.reversible = not propeller.controllable
+    line.min_pitch, line.max_pitch = propeller.pitch_range
+    line.service_screw_speed = propeller.pitch_ratio
+    line.pitch = line.pitch_order = line.blade_pitch = max(line.min_pitch, 0.0)
+    line.clutch_order = line.locked = True
+    fit_line(line, propeller.fit)
+
+
+def fit_line(line: Line, fit: Fit) -> None:
+    line.fit_level, line.fit_slope, line.fit_response, line.fit_astern, line.fit_abeam = fit.numbers
+
+
+def build_genset(record: DieselGenerator, genset: Genset) -> None:
+    _build_diesel(record, genset.rated_power_kw, genset.rated_rpm, defaults.genset_dynamics(genset))
+    record.rated_kva = genset.rated_kva
+    record.run_order = record.breaker_order = True
+
+
+def _build_diesel(engine: Diesel, power_kw: float, rpm: float, keys: dict[str, float]) -> None:
+    engine.rated_kw, engine.rated_rpm = power_kw, rpm
+    engine.engine_inertia_s = keys.pop("engine_inertia_kg_m2") / inertia_per_second(power_kw, rpm)
+    engine.rated_boost_bar = keys.pop("charge_air_bar")
+    most_torque = keys.pop("torque_limiter_pct") / 100
+    engine.fill(keys)
+    engine.rack_limit = steady_rack(engine, most_torque, 1.0)
+    engine.governed, engine.direction = True, 1.0
+
+
+def build_thruster(record: TunnelThruster, thruster: Thruster, ship: Ship) -> None:
+    record.fill(thruster.dynamics.model_dump())
+    record.diameter_m, record.rated_rev_s = defaults.thruster_size(
+        thruster, ship.water_density_kg_m3
+    )
+    record.full_pitch = thruster.pitch_ratio
+    record.rated_kq = tunnel_coefficients(thruster.pitch_ratio)[1]
+    record.rated_torque_nm = thruster.rated_power_kw * 1e3 / (2 * math.pi * record.rated_rev_s)
+    record.rated_input_kw = thruster.rated_power_kw / thruster.efficiency
+    record.rated_active_a = record.rated_input_kw * 1e3 / (math.sqrt(3) * ship.bus.voltage_v)
+
+
+def build_bus(bus: Switchboard, ship: Ship) -> None:
+    bus.rated_hz, bus.rated_v = ship.bus.frequency_hz, ship.bus.voltage_v
+    bus.isochronous = ship.bus.sharing == "isochronous"
+    bus.hotel_kvar_per_kw = math.tan(math.acos(ship.bus.hotel_power_factor))
+    bus.hotel_kw = ship.hotel_load_kw
+
+
+def build_hull(hull: Surge, ship: Ship, charts: Table, moored: bool) -> None:
+    hull.moored, hull.density = moored, ship.water_density_kg_m3
+    if moored:
+        return
+    hull.mass_kg = defaults.displacement_t(ship) * 1e3 * (1 + ship.hull.added_mass_pct / 100)
+    hull.service_speed_m_s = defaults.service_speed_m_s(ship)
+    hull.wake_fraction, hull.thrust_deduction = defaults.wake_and_deduction(ship)
+    if ship.hull.resistance_kilonewtons:
+        hull.service_resistance_n = ship.hull.resistance_kilonewtons * 1e3
+        return
+    # Design pitch at rated rpm gives the service speed.
+    inflow = (1 - hull.wake_fraction) * hull.service_speed_m_s
+    for shaft, chart in zip(ship.shafts, charts, strict=True):
+        rev_s, propeller = shaft.engine.rated_rpm / shaft.gear_ratio / 60, shaft.propeller
+        thrust, _ = thrust_and_torque(
+            chart, propeller.fit.numbers, hull.density, rev_s, propeller.pitch_ratio, inflow, 0.0
+        )
+        hull.service_resistance_n += (1 - hull.thrust_deduction) * thrust

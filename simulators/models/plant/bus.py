@@ -1,0 +1,82 @@
+"""The electric plant: one frequency and one voltage, shared by every set and every load."""
+
+from collections.abc import Sequence
+
+from simulators.models.compiled import compiled
+from simulators.models.plant.diesel import burn
+from simulators.models.plant.genset import (
+    FULL_VOLTAGE_SPEED,
+    DieselGenerator,
+    Switchboard,
+    switch_genset,
+    turn_genset,
+)
+from simulators.models.plant.thruster import TunnelThruster, switch_thruster, turn_thruster
+
+CONVERTER_KVAR_PER_KW = 0.33  # power factor 0.95
+
+
+@compiled
+def supply_bus(
+    bus: Switchboard,
+    gensets: Sequence[DieselGenerator],
+    thrusters: Sequence[TunnelThruster],
+    shaft_machines_kw: float,
+    density: float,
+) -> None:
+    """Loads take constant power and constant reactive current. With no gensets, shore gives it."""
+    rating = drive = inertia = admittance = source = 0.0
+    bus.speed = bus.live
+    for index in range(len(gensets)):
+        genset = gensets[index]
+        burn(genset)
+        if genset.closed:
+            bus.speed = genset.speed
+            rating += genset.rated_kw
+            drive += genset.rated_kw * genset.brake_torque
+            inertia += genset.rated_kw * genset.engine_inertia_s
+            admittance += genset.rated_kva / genset.reactance
+            source += genset.rated_kva / genset.reactance * genset.flux * genset.speed
+
+    converters = bus.drive_kw + shaft_machines_kw
+    power = bus.hotel_kw + converters
+    reactive = bus.hotel_kw * bus.hotel_kvar_per_kw + max(converters, 0.0) * CONVERTER_KVAR_PER_KW
+    for index in range(len(thrusters)):
+        thruster = thrusters[index]
+        turn_thruster(thruster, bus.speed, density)
+        power += thruster.power_kw
+        reactive += thruster.reactive_kvar
+
+    # On a labouring bus the regulators lower the voltage, and that sheds load.
+    bus.load_kw = max(power, 0.0) * min(bus.speed / FULL_VOLTAGE_SPEED, 1.0) ** 2
+    bus.load_kvar = bus.live * reactive
+    bus.voltage = bus.live
+    if rating > 0.0:
+        bus.acceleration = (drive - bus.load_kw / max(bus.speed, 0.1)) / inertia
+        bus.mean_load = drive * bus.speed / rating
+        bus.voltage = max((source - reactive) / admittance, 0.0)
+    bus.frequency_hz = bus.speed * bus.rated_hz
+    bus.voltage_v = bus.voltage * bus.rated_v
+    for index in range(len(gensets)):
+        turn_genset(gensets[index], bus)
+
+
+@compiled
+def switch_bus(
+    bus: Switchboard,
+    gensets: Sequence[DieselGenerator],
+    thrusters: Sequence[TunnelThruster],
+    elapsed_s: float,
+) -> None:
+    speed = 0.0 if len(gensets) else 1.0
+    for index in range(len(gensets)):
+        if gensets[index].closed:
+            speed = gensets[index].speed
+    bus.live = 0.0 if len(gensets) else 1.0
+    for index in range(len(gensets)):
+        genset = gensets[index]
+        switch_genset(genset, speed, elapsed_s)
+        if genset.closed:
+            bus.live, speed = 1.0, genset.speed
+    for index in range(len(thrusters)):
+        switch_thruster(thrusters[index], bus.live, speed, elapsed_s)

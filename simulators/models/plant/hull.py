@@ -1,0 +1,44 @@
+"""The hull in surge: (mass + added mass) dv/dt = (1 - t) T - R, with R as v²."""
+
+from simulators.models.compiled import compiled
+from simulators.models.plant.record import Flag, Record
+
+BOLLARD_DEDUCTION = 0.04
+BOLLARD_WAKE = 0.7  # of the service wake: a loaded propeller thins the boundary layer
+
+
+class Surge(Record):
+    # Parameters
+    moored: Flag
+    density: float
+    mass_kg: float  # with the added mass
+    service_speed_m_s: float
+    service_resistance_n: float
+    wake_fraction: float
+    thrust_deduction: float
+    # States
+    speed_m_s: float
+    d_speed_m_s: float
+    distance_m: float
+    d_distance_m: float
+
+
+@compiled
+def wake_and_deduction(hull: Surge, screw_speed: float) -> tuple[float, float]:
+    """Both grow as the propeller unloads. `screw_speed` is rpm times pitch, 1 in service."""
+    if hull.speed_m_s <= 0.0:
+        return 0.0, BOLLARD_DEDUCTION
+    way = hull.speed_m_s / hull.service_speed_m_s
+    unloading = 2.0 * way / (way + screw_speed)  # 0 at the bollard, 1 in service, 2 adrift
+    return (
+        hull.wake_fraction * (BOLLARD_WAKE + (1.0 - BOLLARD_WAKE) * unloading),
+        BOLLARD_DEDUCTION + (hull.thrust_deduction - BOLLARD_DEDUCTION) * unloading,
+    )
+
+
+@compiled
+def push_hull(hull: Surge, push_n: float) -> None:
+    if not hull.moored:
+        way = hull.speed_m_s / hull.service_speed_m_s
+        hull.d_speed_m_s = (push_n - hull.service_resistance_n * way * abs(way)) / hull.mass_kg
+        hull.d_distance_m = hull.speed_m_s

@@ -1,0 +1,95 @@
+"""The block of floats that holds one ship, or many copies of her, and runs the kernel on it."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from simulators.models.plant.genset import DieselGenerator, Switchboard
+from simulators.models.plant.hull import Surge
+from simulators.models.plant.kernel import Floats, Indices, Table, integrate
+from simulators.models.plant.line import Line
+from simulators.models.plant.thruster import TunnelThruster
+
+KINDS = (Line, DieselGenerator, TunnelThruster, Switchboard, Surge)
+_NOTHING, _NO_TRACE = np.zeros(0, np.uint32), np.zeros((0, 0))
+
+
+class Shape(NamedTuple):
+    ships: int
+    lines: int
+    gensets: int
+    thrusters: int
+
+
+class Tables(NamedTuple):
+    """Records by ship and machine: `lines["rack"][ship, line]`."""
+
+    lines: Table
+    gensets: Table
+    thrusters: Table
+    buses: Table
+    hulls: Table
+
+
+class Memory:
+    def __init__(self, shape: Shape, charts: Table) -> None:
+        self.shape, self.charts = shape, charts
+        # `places` has the same form as `tables`, and holds each field's index in `cells`.
+        size, self.places, self.states = _layout(shape)
+        self.cells = np.zeros(size)
+        self.tables = _tables(self.cells, shape)
+        scratch = np.zeros((len(self.states), 2))
+        self._arguments = (*self.tables, charts, self.cells, self.states, scratch)
+
+    def repeated(self, ships: int) -> Self:
+        """So many copies of a single ship."""
+        copies = type(self)(self.shape._replace(ships=ships), self.charts)
+        for source, target in zip(self.tables, copies.tables, strict=True):
+            target.view(np.float64)[:] = source.view(np.float64)
+        return copies
+
+    def advance(self, seconds: float, longest_step_s: float) -> None:
+        steps = _steps(seconds, longest_step_s)
+        integrate(*self._arguments, seconds / max(steps, 1), steps, _NOTHING, _NO_TRACE)
+
+    def trace(self, places: Floats, interval_s: float, count: int, longest_step_s: float) -> Floats:
+        """Advances `count` intervals; gives the values at `places`, now and after each one."""
+        each = _steps(interval_s, longest_step_s)
+        watched = places.astype(np.uint32).ravel()
+        trace = np.empty((count + 1, len(watched)))
+        integrate(*self._arguments, interval_s / each, count * each, watched, trace)
+        return trace.reshape(count + 1, *places.shape)
+
+
+def _steps(seconds: float, longest_step_s: float) -> int:
+    if not seconds >= 0:
+        raise ValueError(f"cannot advance by {seconds} s")
+    return math.ceil(seconds / longest_step_s - 1e-9)
+
+
+def _counts(shape: Shape) -> tuple[int, ...]:
+    return shape.lines, shape.gensets, shape.thrusters, 1, 1
+
+
+def _tables(cells: Floats, shape: Shape) -> Tables:
+    tables, start = [], 0
+    for kind, count in zip(KINDS, _counts(shape), strict=True):
+        end = start + shape.ships * count * len(kind.fields)
+        tables.append(cells[start:end].view(kind.dtype).reshape(shape.ships, count))
+        start = end
+    return Tables(*tables)
+
+
+@lru_cache(maxsize=32)
+def _layout(shape: Shape) -> tuple[int, Tables, Indices]:
+    widths = (len(kind.fields) * count for kind, count in zip(KINDS, _counts(shape), strict=True))
+    size = shape.ships * sum(widths)
+    places = _tables(np.arange(size, dtype=np.float64), shape)
+    states = [
+        table[name].ravel()
+        for kind, table in zip(KINDS, places, strict=True)
+        for name in kind.states
+    ]
+    return size, places, np.sort(np.concatenate(states)).astype(np.uint32)

@@ -1,0 +1,154 @@
+"""One ship's machinery, to set going, give orders to, and read."""
+
+import copy
+import math
+from typing import Self, TypeVar
+
+import numpy as np
+
+from simulators.models.plant import build
+from simulators.models.plant.diesel import SETTING_LAG_S, Diesel
+from simulators.models.plant.genset import DieselGenerator, Switchboard
+from simulators.models.plant.hull import Surge
+from simulators.models.plant.kernel import Table
+from simulators.models.plant.line import Line
+from simulators.models.plant.memory import Memory, Shape
+from simulators.models.plant.record import Record
+from simulators.models.plant.settling import settle_diesel, settle_gensets
+from simulators.models.plant.thruster import PULL_IN_S, TunnelThruster
+from simulators.models.propeller.spec import Fit
+from simulators.models.ship import Ship
+
+Machine = TypeVar("Machine", bound=Record)
+
+LONGEST_STEP_S = 0.05
+
+
+class Plant:
+    """It begins with the main engines stopped, and every genset carrying the hotel load.
+
+    `lines`, `gensets`, `thrusters`, `bus` and `hull` are live views: assign to their inputs,
+    `advance`, and read their outputs.
+    """
+
+    def __init__(self, ship: Ship, moored: bool = True) -> None:
+        self.ship = ship
+        shape = Shape(1, len(ship.shafts), len(ship.gensets), len(ship.thrusters))
+        self._attach(Memory(shape, build.charts_of(ship)))
+        for line, shaft in zip(self.lines, ship.shafts, strict=True):
+            build.build_line(line, shaft)
+        for generator, genset in zip(self.gensets, ship.gensets, strict=True):
+            build.build_genset(generator, genset)
+        for record, thruster in zip(self.thrusters, ship.thrusters, strict=True):
+            build.build_thruster(record, thruster, ship)
+        build.build_bus(self.bus, ship)
+        build.build_hull(self.hull, ship, self.memory.charts, moored)
+        # A free propeller is quick too: at full torque and half speed it is damped at 4 / M.
+        free_s = (line.propeller_inertia_s / 4 for line in self.lines)
+        self.step_s = min(LONGEST_STEP_S, self.quickest_s, *free_s)
+        self.settle_bus()
+
+    def _attach(self, memory: Memory) -> None:
+        self.memory, tables = memory, memory.tables
+        self.lines = _views(Line, tables.lines)
+        self.gensets = _views(DieselGenerator, tables.gensets)
+        self.thrusters = _views(TunnelThruster, tables.thrusters)
+        (self.bus,) = _views(Switchboard, tables.buses)
+        (self.hull,) = _views(Surge, tables.hulls)
+
+    def copy(self) -> Self:
+        twin = copy.copy(self)
+        twin._attach(self.memory.repeated(1))
+        return twin
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self.copy()
+
+    def advance(self, seconds: float) -> None:
+        """In equal steps of at most `step_s`. Zero seconds only renews the outputs."""
+        self.memory.advance(seconds, self.step_s)
+
+    @property
+    def quickest_s(self) -> float:
+        """The shortest time constant with the clutches in, which bounds the time step."""
+        times = [SETTING_LAG_S]
+        for line in self.lines:
+            times += [*_diesel_times(line), line.pitch_lag_s]
+        for genset in self.gensets:
+            times += [*_diesel_times(genset), genset.regulator_s]
+        for thruster in self.thrusters:
+            times += [PULL_IN_S, thruster.pitch_lag_s]
+        return min(times)
+
+    def set_current(self, ahead_m_s: float, abeam_m_s: float) -> None:
+        for line in self.lines:
+            line.ahead_m_s, line.abeam_m_s = ahead_m_s, abeam_m_s
+
+    def set_fit(self, index: int, fit: Fit) -> None:
+        build.fit_line(self.lines[index], fit)
+
+    def settle(
+        self,
+        index: int,
+        engine_rpm: float,
+        pitch_ratio: float | None = None,
+        generator_kw: float = 0.0,
+    ) -> None:
+        """One line running steadily, clutched in, with its orders set to keep it so."""
+        line = self.lines[index]
+        if pitch_ratio is not None:
+            line.pitch = min(max(pitch_ratio, line.min_pitch), line.max_pitch)
+        line.pitch_order = line.blade_pitch = line.pitch
+        line.generator_order_kw, line.rpm_order = generator_kw, engine_rpm
+        line.clutch_order = line.locked = True
+        speed = line.shaft_speed = engine_rpm / line.rated_rpm
+        settle_diesel(line, 0.0, speed)
+        self.advance(0.0)
+        # The flange carries the load, less what the shaft gives up in slowing down. That is
+        # exact unless the propeller windmills, which takes a few rounds.
+        shaft_s = line.propeller_inertia_s / line.gear_efficiency
+        for _ in range(12):
+            settle_diesel(line, line.torque_pct / 100 - shaft_s * line.d_speed, speed)
+            self.advance(0.0)
+            if abs(line.d_speed) < 1e-12:
+                break
+        line.setting += line.droop * line.brake_torque * speed
+        line.rpm_order = line.direction * line.setting * line.rated_rpm
+        self.settle_bus()
+
+    def settle_bus(self) -> None:
+        """The gensets steady at the present load, with their breakers as ordered."""
+        for genset in self.gensets:
+            genset.running = bool(genset.run_order)
+            genset.closed = bool(genset.run_order and genset.breaker_order)
+            genset.trip = genset.breaker_trip = 0.0
+            genset.speed = genset.speed if genset.closed and genset.speed == self.bus.speed else 1.0
+        self.advance(0.0)
+        if self.gensets:
+            settle_gensets(self.gensets, self.bus)
+            self.advance(0.0)
+
+    def settle_under_way(self, engine_rpm: float, pitch_ratio: float | None = None) -> None:
+        """Every line at these settings, and the hull at the speed that they give."""
+        slow, fast = -2 * self.hull.service_speed_m_s, 2 * self.hull.service_speed_m_s
+        for _ in range(45):
+            self.hull.speed_m_s = middle = (slow + fast) / 2
+            for index in range(len(self.lines)):
+                self.settle(index, engine_rpm, pitch_ratio)
+            slow, fast = (middle, fast) if self.hull.d_speed_m_s > 0 else (slow, middle)
+
+
+def _views(kind: type[Machine], table: Table) -> list[Machine]:
+    rows = table.view(np.float64).reshape(-1, len(kind.fields))
+    return [kind(row.data) for row in rows]
+
+
+def _diesel_times(engine: Diesel) -> list[float]:
+    servo_s, gain = engine.fuel_servo_s, engine.governor_gain
+    return [
+        servo_s / (1 + gain * engine.droop),
+        math.sqrt(engine.engine_inertia_s * servo_s / gain),
+        engine.engine_inertia_s / 4,
+        engine.governor_reset_s,
+        engine.turbocharger_s,
+    ]

@@ -1,0 +1,53 @@
+"""A ship that is not quite what her trial file says, as no real ship is."""
+
+from dataclasses import replace
+from typing import TypeVar
+
+import numpy as np
+
+from simulators.models.plant.defaults import genset_dynamics, shaft_dynamics
+from simulators.models.ship import Shaft, Ship
+from simulators.models.spec import Spec
+
+Keys = TypeVar("Keys", bound=Spec)
+
+UNCERTAIN_DIESEL = (
+    "engine_inertia_kg_m2",
+    "governor_gain",
+    "governor_reset_s",
+    "fuel_servo_s",
+    "turbocharger_s",
+)
+UNCERTAIN_SHAFT = (
+    *UNCERTAIN_DIESEL,
+    "propeller_inertia_kg_m2",
+    "rpm_travel_s",
+    "pitch_travel_s",
+    "pitch_lag_s",
+)
+UNCERTAIN_FIT = ("level", "slope", "response")
+
+
+def scattered(ship: Ship, off_pct: float, seed: int, propeller: bool = True) -> Ship:
+    """Each uncertain parameter is drawn evenly from within `off_pct` of its own value."""
+    random = np.random.default_rng(seed)
+
+    def varied(spec: Keys, values: dict[str, float], keys: tuple[str, ...]) -> Keys:
+        off = off_pct / 100
+        return spec.model_copy(
+            update={key: values[key] * float(random.uniform(1 - off, 1 + off)) for key in keys}
+        )
+
+    def varied_shaft(shaft: Shaft) -> Shaft:
+        dynamics = varied(shaft.dynamics, shaft_dynamics(shaft), UNCERTAIN_SHAFT)
+        fit = shaft.propeller.fit
+        fit = varied(fit, fit.model_dump(), UNCERTAIN_FIT if propeller else ())
+        blades = shaft.propeller.model_copy(update={"fit": fit})
+        return shaft.model_copy(update={"dynamics": dynamics, "propeller": blades})
+
+    shafts = tuple(varied_shaft(shaft) for shaft in ship.shafts)
+    gensets = tuple(
+        g.model_copy(update={"dynamics": varied(g.dynamics, genset_dynamics(g), UNCERTAIN_DIESEL)})
+        for g in ship.gensets
+    )
+    return replace(ship, shafts=shafts, gensets=gensets)
