@@ -1,0 +1,136 @@
+"""The screen of a running trial: banners, one page, and the keys that work on it."""
+
+from textual import events
+from textual.app import ComposeResult
+from textual.screen import Screen
+
+from hil.status.requests import MakeReport, Request
+from hil.status.snapshot import Reply
+from hil.ui.dialogs.dialog import Dialog, tell
+from hil.ui.dialogs.leaving import leaving, parting_words
+from hil.ui.keys.dry_run import DRY_RUN_KEYS
+from hil.ui.keys.key import Deed, Key, plain_name
+from hil.ui.keys.replay import REPLAY_KEYS
+from hil.ui.keys.trial import ROUTINE_KEYS, URGENT_KEYS
+from hil.ui.pages.alarms import AlarmsPage
+from hil.ui.pages.diagram import DiagramPage
+from hil.ui.pages.help import HelpPage
+from hil.ui.pages.page import Page
+from hil.ui.pages.programme import ProgrammePage
+from hil.ui.pages.sensors import SensorsPage
+from hil.ui.pages.ship import ShipPage
+from hil.ui.pages.trial import TrialPage
+from hil.ui.pages.what_if import WhatIfPage
+from hil.ui.panels.banners import AdviceBanner, AlarmBanner, HoldBanner, ReplayBanner
+from hil.ui.panels.heading import Heading
+from hil.ui.panels.keybar import KeyBar
+from hil.ui.panels.panel import Panel
+from hil.ui.view import View
+
+_PAGES = (TrialPage, ProgrammePage, DiagramPage, AlarmsPage, SensorsPage, WhatIfPage)
+_BANNERS = (Heading, AlarmBanner, HoldBanner, ReplayBanner, AdviceBanner)
+
+
+class Desk(Screen[None]):
+    def __init__(self, view: View) -> None:
+        super().__init__()
+        self.view = view
+        kinds = (*_PAGES, ShipPage) if view.setup.mode == "simulated" else _PAGES
+        pages: list[Page] = [kind(view) for kind in kinds]
+        self._urgent, self._routine = _keys_of(view)
+        self._tabs = [
+            self._tab((str(number),), str(number), page.label, f"The {page.label} page")
+            for number, page in enumerate(pages, 1)
+        ] + [
+            self._tab(("question_mark", "f1"), "?", HelpPage.label, "This list"),
+            Key(("q",), "q", "Quit", lambda *_: self.leave(), "Close the screen"),
+            self._tab(("escape",), "Esc", TrialPage.label, "Back to the Trial page")._replace(
+                label=""
+            ),
+        ]
+        placed = [("any", key) for key in self._urgent + self._routine]
+        placed += [(page.label, key) for page in pages for key in page.own_keys()]
+        pages.append(HelpPage(view, placed + [("any", key) for key in self._tabs]))
+        self._pages = {page.label: page for page in pages}
+        self._banners: list[Panel] = [kind(view) for kind in _BANNERS]
+        self._key_bar = KeyBar(view, self._offered, [key for key in self._tabs if key.label])
+
+    def compose(self) -> ComposeResult:
+        yield from self._banners
+        for label, page in self._pages.items():
+            page.display = label == self.view.page
+            yield page
+        yield self._key_bar
+
+    def redraw(self, at_once: bool = False) -> None:
+        for panel in (*self._banners, *self._page.query(Panel), self._key_bar):
+            panel.redraw(at_once)
+
+    def on_screen_resume(self) -> None:
+        self.redraw(at_once=True)
+
+    def on_key(self, event: events.Key) -> None:
+        name = plain_name(event.key)
+        if self.is_active and (key := next((k for k in self._keys() if name in k.names), None)):
+            event.stop()
+            self.do(key.act(self.view, name))
+            self.redraw(at_once=True)
+
+    def do(self, deed: Deed) -> None:
+        if isinstance(deed, Dialog):
+            self.app.clear_notifications()
+            self.app.push_screen(deed)
+        elif isinstance(deed, str):
+            tell(self.app, Reply(False, deed))
+        elif deed:
+            self.run_worker(self._send(deed))
+
+    def leave(self) -> Deed:
+        if self.view.lost:
+            self.app.exit(parting_words(self.view))
+            return None
+        return leaving(self.view)
+
+    async def _send(self, request: Request) -> None:
+        if isinstance(request, MakeReport):
+            self.notify("Making the report…", timeout=120)
+        tell(self.app, await self.view.ask(request))
+
+    @property
+    def _page(self) -> Page:
+        return self._pages[self.view.page]
+
+    def _keys(self) -> list[Key]:
+        return [*self._urgent, *self._page.own_keys(), *self._routine, *self._tabs]
+
+    def _offered(self) -> list[Key]:
+        taken: set[str] = set()
+        offered = []
+        for key in self._keys():
+            if key not in self._tabs and taken.isdisjoint(key.names) and key.offered(self.view):
+                offered.append(key)
+            taken.update(key.names)
+        return offered
+
+    def _tab(self, names: tuple[str, ...], shown: str, label: str, meaning: str) -> Key:
+        def turn(view: View, _: str) -> None:
+            self._page.display = False
+            view.page = label
+            self._page.display = True
+            self._page.opened()
+
+        return Key(names, shown, label, turn, meaning)
+
+
+def _keys_of(view: View) -> tuple[list[Key], list[Key]]:
+    """Those that come before a page's own keys, and those that come after."""
+    tab = Key(("tab",), "Tab", "Shaft", _next_shaft, "Choose the shaft line for keys and plots")
+    shafts = [tab] if len(view.setup.shafts) > 1 else []
+    if view.setup.mode == "replay":
+        return [], REPLAY_KEYS + shafts
+    ship = DRY_RUN_KEYS if view.setup.mode == "simulated" else []
+    return URGENT_KEYS, ship[:1] + shafts + ship[1:] + ROUTINE_KEYS
+
+
+def _next_shaft(view: View, _: str) -> None:
+    view.shaft_index = (view.shaft_index + 1) % len(view.setup.shafts)

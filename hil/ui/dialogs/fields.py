@@ -1,0 +1,124 @@
+"""The fields of a form."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual.binding import BindingType
+from textual.content import Content
+from textual.message import Message
+from textual.suggester import SuggestFromList
+from textual.widget import Widget
+from textual.widgets import Input
+
+from hil.ui.drawing.palette import BLUE, MUTED
+from hil.ui.drawing.text import printable
+
+_LONGEST = 2000  # characters
+_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
+
+
+class Mistake(Exception):
+    """Says how to mend a form, and at which field."""
+
+    def __init__(self, field: "Field", text: str) -> None:
+        super().__init__(text)
+        self.field = field
+
+
+class Words(Input):
+    def __init__(
+        self,
+        label: str,
+        value: str = "",
+        *,
+        optional: bool = False,
+        hint: str = "",
+        suggestions: Sequence[str] = (),
+    ) -> None:
+        suggester = SuggestFromList(suggestions, case_sensitive=False)
+        super().__init__(
+            value, printable(hint), suggester=suggester, max_length=_LONGEST, compact=True
+        )
+        self.cursor_blink = False
+        self.label = label
+        self._optional = optional
+
+    @property
+    def text(self) -> str:
+        text = self.value.strip()
+        if not text and not self._optional:
+            raise Mistake(self, f"{self.label}: this must be filled in.")
+        return text
+
+    def replace(self, text: str, start: int, end: int) -> None:
+        super().replace(printable(text), start, end)  # what is pasted can hold anything
+
+
+class Number(Words):
+    def __init__(
+        self, label: str, *, hint: str = "", least: float = -math.inf, most: float = math.inf
+    ) -> None:
+        super().__init__(label, hint=hint)
+        self._least, self._most = least, most
+
+    @property
+    def number(self) -> float:
+        """Takes a decimal comma, unless it could as well be a mark between thousands."""
+        text = self.text
+        if _THOUSANDS_OR_DECIMALS.fullmatch(text):
+            options = f"{text.replace(',', '')} or {text.replace(',', '.')}"
+            raise Mistake(self, f"{self.label}: write {options}, whichever you mean.")
+        try:
+            number = float(text.replace(",", "."))
+        except ValueError:
+            number = math.nan
+        if not math.isfinite(number):
+            raise Mistake(self, f"{self.label}: write a plain number, such as 12.5.")
+        if number < self._least:
+            raise Mistake(self, f"{self.label}: the least is {self._least:g}.")
+        if number > self._most:
+            raise Mistake(self, f"{self.label}: the most is {self._most:g}.")
+        return number
+
+    @property
+    def number_if_any(self) -> float | None:
+        return self.number if self.value.strip() else None
+
+
+class Choice(Widget, can_focus=True):
+    """One of a few options, chosen with the left and right arrows."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        ("left", "turn(-1)"),
+        ("right,space", "turn(1)"),
+        ("enter", "submit"),
+    ]
+
+    class Submitted(Message):
+        pass
+
+    def __init__(self, label: str, options: Sequence[str], index: int = 0) -> None:
+        super().__init__()
+        self.label = label
+        self.index = index
+        self._options = options
+
+    @property
+    def text(self) -> str:
+        return self._options[self.index]
+
+    def render(self) -> Content:
+        place = f"  {self.index + 1} of {len(self._options)}", MUTED
+        return Content.assemble(("◄ ", BLUE), printable(self.text), (" ►", BLUE), place)
+
+    def action_turn(self, by: int) -> None:
+        self.index = (self.index + by) % len(self._options)
+        self.refresh()
+
+    def action_submit(self) -> None:
+        self.post_message(self.Submitted())
+
+
+Field = Words | Choice

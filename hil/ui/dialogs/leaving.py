@@ -1,0 +1,33 @@
+"""What to ask before the screen closes."""
+
+from hil.status.requests import EndTrial
+from hil.ui.dialogs.question import Answer, Question
+from hil.ui.view import View
+
+
+def leaving(view: View) -> Question | EndTrial:
+    if view.setup.mode == "replay":
+        return EndTrial()
+    if view.setup.mode == "simulated":
+        answers = {"e": Answer("End the dry run and keep its record", EndTrial())}
+        return Question(view, "End the dry run?", "", answers)
+    answers = {
+        "l": Answer("Leave the trial running; hil attach brings the screen back", None),
+        "e": Answer("End the trial and seal the record", EndTrial()),
+    }
+    armed = view.frame and view.frame.status.control.mode in ("confirm", "hold")
+    warning = "The automatic hold disarms when the last screen closes." if armed else ""
+    return Question(view, "End the trial, or leave it running?", warning, answers)
+
+
+def parting_words(view: View) -> str:
+    """For a screen that closes with no farewell from the service."""
+    if view.setup.mode != "live":
+        return "The service stopped answering." if view.lost else ""
+    if view.connected:
+        state = "did not answer, and may still be running" if view.lost else "goes on"
+        return f"The trial {state}. Open its screen again with: hil attach"
+    return (
+        "The service was lost before the trial ended. If hil attach does not find it, "
+        f'continue with: hil run TRIAL --record "{view.setup.record}"'
+    )

@@ -1,0 +1,43 @@
+"""A question that one key answers."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from textual import events
+from textual.app import ComposeResult
+from textual.content import Content
+from textual.message import Message
+from textual.widgets import Static
+
+from hil.status.requests import Request
+from hil.ui.dialogs.dialog import Dialog
+from hil.ui.drawing.palette import BLUE
+from hil.ui.keys.key import plain_name
+from hil.ui.view import View
+
+
+class Answer(NamedTuple):
+    text: str
+    request: Request | None  # None closes the screen and leaves the service alone
+
+
+class Question(Dialog):
+    class Answered(Message):
+        def __init__(self, answer: Answer) -> None:
+            super().__init__()
+            self.answer = answer
+
+    def __init__(
+        self, view: View, heading: str, explanation: str, answers: Mapping[str, Answer]
+    ) -> None:
+        super().__init__(view, heading, explanation)
+        self._answers = answers
+
+    def body(self) -> ComposeResult:
+        for key, answer in self._answers.items():
+            yield Static(Content.assemble((f" {key}  ", f"bold {BLUE}"), answer.text))
+
+    def on_key(self, event: events.Key) -> None:
+        if self.is_active and (answer := self._answers.get(plain_name(event.key))):
+            self.app.post_message(self.Answered(answer))
+            self.close()

@@ -1,0 +1,77 @@
+"""A picture made of half blocks: two square pixels to a cell, with text on top."""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import groupby
+
+from PIL import Image, ImageDraw
+from rich.cells import cell_len
+from rich.segment import Segment
+from rich.style import Style
+from textual.strip import Strip
+
+from hil.ui.drawing.palette import BACKGROUND, SHADES, ink
+from hil.ui.drawing.text import printable
+
+Point = tuple[float, float]
+_FAR = 10_000  # pixels; a wild value must not become a line that takes minutes to draw
+
+
+class Canvas:
+    def __init__(self, columns: int, rows: int) -> None:
+        self.width, self.height = max(columns, 1), 2 * max(rows, 1)
+        self._image = Image.new("L", (self.width, self.height))
+        self._pen = ImageDraw.Draw(self._image)
+        self._colours = [BACKGROUND]  # a pixel holds its colour's place in this list
+        self._letters: dict[tuple[int, int], tuple[str, str]] = {}
+
+    def line(self, points: Sequence[Point], colour: str, width: int = 1) -> None:
+        pixels = _pixels(points)
+        self._pen.line(pixels + pixels[-1:], self._number(colour), width)
+
+    def polygon(self, points: Sequence[Point], colour: str) -> None:
+        if len(points) > 1:
+            self._pen.polygon(_pixels(points), self._number(colour))
+
+    def disc(self, centre: Point, radius: float, colour: str) -> None:
+        x, y = centre
+        corners = _pixels([(x - radius, y - radius), (x + radius, y + radius)])
+        self._pen.ellipse(corners, self._number(colour))
+
+    def write(self, column: int, row: int, text: str, colour: str) -> None:
+        for offset, letter in enumerate(printable(text)):
+            self._letters[column + offset, row] = (letter if cell_len(letter) == 1 else "?", colour)
+
+    def rows(self) -> list[Strip]:
+        pixels = [self._colours[number] for number in self._image.tobytes()]
+        return [self._row(pixels, row) for row in range(self.height // 2)]
+
+    def _row(self, pixels: list[str], row: int) -> Strip:
+        start = 2 * row * self.width
+        cells = (
+            _cell(pixels[at], pixels[at + self.width], self._letters.get((at - start, row)))
+            for at in range(start, start + self.width)
+        )
+        runs = groupby(cells, key=lambda cell: cell[1])
+        return Strip(Segment("".join(glyph for glyph, _ in run), style) for style, run in runs)
+
+    def _number(self, colour: str) -> int:
+        if colour not in self._colours:
+            self._colours.append(colour)
+        return self._colours.index(colour)
+
+
+def _pixels(points: Sequence[Point]) -> list[tuple[int, int]]:
+    return [(round(min(max(x, -_FAR), _FAR)), round(min(max(y, -_FAR), _FAR))) for x, y in points]
+
+
+@cache
+def _cell(top: str, bottom: str, letter: tuple[str, str] | None) -> tuple[str, Style]:
+    """Lines become glyphs and shades stay behind them, so a picture reads without colour too."""
+    if top in SHADES and bottom in SHADES and letter:
+        return letter[0], ink(letter[1], top)
+    if top == bottom:
+        return (" ", ink(top, top)) if top in SHADES else ("█", ink(top, top))
+    if top in SHADES and bottom != BACKGROUND:
+        return "▄", ink(bottom, top)
+    return "▀", ink(top, bottom)

@@ -1,0 +1,99 @@
+"""A plot with round-numbered axes. Unknown and infinite values leave a gap."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+
+from textual.strip import Strip
+
+from hil.ui.drawing.canvas import Canvas, Point
+from hil.ui.drawing.palette import MUTED, RULE
+from hil.ui.drawing.text import row
+from hil.ui.drawing.words import known
+
+Range = tuple[float, float]
+Sample = tuple[float | None, float | None]
+_MARGIN = 6  # columns for the numbers of the upright axis
+_WILD = 99_999.0  # nothing on a ship's plot is larger, and no wider number fits the margin
+
+
+def range_of(values: Iterable[float | None], least_span: float) -> Range:
+    """Holds the values, and ends on round numbers so that it seldom moves."""
+    usable = [value for value in values if known(value) and abs(value) < _WILD] or [least_span / 2]
+    low, high = min(usable), max(usable)
+    spare = max(least_span - (high - low), 0.1 * (high - low)) / 2
+    step = _round_step((high - low + 2 * spare) / 10)
+    bottom = math.floor((low - spare) / step) * step
+    return max(bottom, 0.0) if low >= 0 else bottom, math.ceil((high + spare) / step) * step
+
+
+def round_ticks(limits: Range, most: int) -> list[float]:
+    low, high = limits
+    step = _round_step((high - low) / max(most, 1))
+    first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
+    return [count * step for count in range(first, last + 1)]
+
+
+def _round_step(at_least: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(at_least))
+    return next(decade * digit for digit in (1, 2, 5, 10) if decade * digit >= at_least)
+
+
+class Chart:
+    def __init__(self, width: int, height: int, across: Range, up: Range) -> None:
+        self._canvas = Canvas(width - _MARGIN, height)
+        self._across, self._up = across, up
+
+    def line(self, samples: Iterable[Sample], colour: str) -> None:
+        for run in self._runs(samples):
+            self._canvas.line(run, colour)
+
+    def area(self, corners: Iterable[Sample], colour: str) -> None:
+        self._canvas.polygon([point for run in self._runs(corners) for point in run], colour)
+
+    def band(
+        self, xs: Sequence[float], low: Sequence[float], high: Sequence[float], colour: str
+    ) -> None:
+        self.area([*zip(xs, low, strict=False), *[*zip(xs, high, strict=False)][::-1]], colour)
+
+    def dot(self, x: float, y: float, colour: str) -> None:
+        self._canvas.disc(self._place(x, y), 1, colour)
+
+    def upright(self, x: float, colour: str) -> None:
+        for at in range(self._canvas.height // 2):
+            self._canvas.write(round(self._place(x, 0)[0]), at, "│", colour)
+
+    def caption(self, text: str, colour: str = MUTED) -> None:
+        self._canvas.write(1, 0, text, colour)
+
+    def rows(self) -> list[Strip]:
+        count = self._canvas.height // 2
+        ticks = round_ticks(self._up, max(3, count // 2))
+        labels = {round(self._place(0, tick)[1]) // 2: f"{tick:z.5g}" for tick in ticks}
+        return [
+            row((labels.get(at, "").rjust(_MARGIN - 1), MUTED), ("│┤"[at in labels], RULE), picture)
+            for at, picture in enumerate(self._canvas.rows())
+        ]
+
+    def foot(self, ticks: Iterable[float], name: Callable[[float], str]) -> Strip:
+        """The labels of the level axis, as many as have room."""
+        text = ""
+        for tick in ticks:
+            label = name(tick)
+            centre = _MARGIN + round(self._place(tick, 0)[0])
+            start = min(centre - len(label) // 2, _MARGIN + self._canvas.width - len(label))
+            if start > len(text):
+                text = text.ljust(start) + label
+        return row((text, MUTED))
+
+    def _runs(self, samples: Iterable[Sample]) -> list[list[Point]]:
+        points = (self._place(x, y) if known(x) and known(y) else None for x, y in samples)
+        runs = groupby(points, key=lambda point: point is not None)
+        return [[point for point in run if point] for drawn, run in runs if drawn]
+
+    def _place(self, x: float, y: float) -> Point:
+        (left, right), (bottom, top) = self._across, self._up
+        return (
+            (x - left) / (right - left) * (self._canvas.width - 1),
+            (top - y) / (top - bottom) * (self._canvas.height - 1),
+        )

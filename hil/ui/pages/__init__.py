@@ -1,0 +1,1 @@
+"""The pages that the number keys turn to."""

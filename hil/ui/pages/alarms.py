@@ -1,0 +1,62 @@
+"""Every alarm that is active, or that nobody has acknowledged yet."""
+
+from collections.abc import Sequence
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.strip import Strip
+
+from hil.status.requests import Acknowledge
+from hil.status.snapshot import Frame
+from hil.ui.drawing.palette import MUTED, strong
+from hil.ui.drawing.text import Part, row, wrapped
+from hil.ui.drawing.words import clock
+from hil.ui.keys.key import Deed, Key
+from hil.ui.pages.page import Page
+from hil.ui.panels.banners import alarm_colour
+from hil.ui.panels.listing import Detail, Listing
+from hil.ui.view import View
+
+
+class Alarms(Listing):
+    columns: ClassVar = {"Kind": 7, "Cause": 7, "Seen": 4, "Age": 7, "Alarm": 1.0}
+    when_empty = "No alarms."
+
+    def count(self, frame: Frame) -> int:
+        return len(frame.status.alarms)
+
+    def cells(self, frame: Frame, index: int) -> Sequence[Part]:
+        alarm = frame.status.alarms[index]
+        loud = strong(alarm_colour(alarm))
+        return (
+            (alarm.severity.upper(), loud),
+            ("ACTIVE", loud) if alarm.active else ("cleared", MUTED),
+            ("yes", MUTED) if alarm.acknowledged else ("NEW", loud),
+            clock(frame.status.elapsed_s - alarm.since_s),
+            alarm.text,
+        )
+
+    def detail(self, frame: Frame, index: int, width: int) -> list[Strip]:
+        alarm = frame.status.alarms[index]
+        return [*wrapped(alarm.text, width), row((alarm.id, MUTED))]
+
+
+class AlarmsPage(Page):
+    label = "Alarms"
+
+    def __init__(self, view: View) -> None:
+        super().__init__(view)
+        self._alarms = Alarms(view)
+
+    def compose(self) -> ComposeResult:
+        yield from (self._alarms, Detail(self._alarms, "Chosen alarm"))
+
+    def own_keys(self) -> list[Key]:
+        one = Key(
+            ("enter",), "Enter", "Acknowledge chosen", self._one, "Acknowledge the chosen alarm"
+        )
+        return self._alarms.own_keys() + [one] * (self.view.setup.mode != "replay")
+
+    def _one(self, view: View, _: str) -> Deed:
+        chosen = view.frame.status.alarms[self._alarms.cursor :] if view.frame else []
+        return Acknowledge(chosen[0].id) if chosen else None

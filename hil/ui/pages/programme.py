@@ -1,0 +1,115 @@
+"""Every step with its attempts, and the seal codes."""
+
+from collections.abc import Sequence
+from typing import ClassVar, Literal
+
+from textual.app import ComposeResult
+from textual.strip import Strip
+
+from hil.status.requests import StepCommand
+from hil.status.snapshot import Frame
+from hil.ui.dialogs.question import Answer, Question
+from hil.ui.drawing.palette import AMBER, MUTED, strong
+from hil.ui.drawing.text import Part, joined, row, wrapped
+from hil.ui.drawing.words import clock
+from hil.ui.keys.key import Deed, Key
+from hil.ui.pages.page import Page
+from hil.ui.panels.listing import Detail, Listing
+from hil.ui.panels.panel import Panel
+from hil.ui.panels.step import STATE_COLOURS, Step
+from hil.ui.view import View
+
+_UNDER_WAY = ("waiting", "settling", "holding", "paused")
+
+
+class Steps(Listing):
+    columns: ClassVar = {"No.": 3, "Step": 0.45, "Target": 0.55, "State": 12, "Tries": 5}
+    when_empty = "The trial file has no programme."
+
+    def count(self, frame: Frame) -> int:
+        return len(frame.programme)
+
+    def cells(self, frame: Frame, index: int) -> Sequence[Part]:
+        summary, step = frame.programme[index], frame.status.step
+        under_way = step is not None and step.index == index and step.state in _UNDER_WAY
+        state = step.state if step and under_way else "".join(summary.outcomes[-1:])
+        return (
+            (f"{index + 1:>2}", MUTED),
+            (summary.name, strong()) if under_way else summary.name,
+            (summary.target, MUTED),
+            (state.upper(), strong(STATE_COLOURS.get(state, AMBER))) if state else ("to do", MUTED),
+            str(len(summary.outcomes) + under_way or ""),
+        )
+
+    def detail(self, frame: Frame, index: int, width: int) -> list[Strip]:
+        summary = frame.programme[index]
+        rows = wrapped(f"{summary.name}: {summary.target}", width, most=2)
+        if summary.outcomes:
+            attempts = (
+                (f"{number} {outcome.upper()}", STATE_COLOURS.get(outcome, AMBER))
+                for number, outcome in enumerate(summary.outcomes, 1)
+            )
+            rows.append(row(("Attempts: ", MUTED), joined(attempts, ", ")))
+        return rows + wrapped(summary.reason, width, MUTED)
+
+
+class Seals(Panel):
+    BORDER_TITLE = "Seal codes for the surveyor, newest first"
+    period_s = 1.0
+
+    def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
+        rows = [row((seal.code, strong()), "  ", seal.label) for seal in reversed(frame.seals)]
+        return rows or [row(("The first comes when a step ends.", MUTED))]
+
+
+class ProgrammePage(Page):
+    label = "Programme"
+
+    def __init__(self, view: View) -> None:
+        super().__init__(view)
+        self._steps = Steps(view)
+
+    def compose(self) -> ComposeResult:
+        yield from (
+            Step(self.view),
+            self._steps,
+            Detail(self._steps, "Chosen step"),
+            Seals(self.view),
+        )
+
+    def opened(self) -> None:
+        if self.view.frame and self.view.frame.status.step:
+            self._steps.cursor = self.view.frame.status.step.index
+
+    def own_keys(self) -> list[Key]:
+        if self.view.setup.mode == "replay":
+            return self._steps.own_keys()
+        return [
+            *self._steps.own_keys(),
+            Key(("enter",), "Enter", "Run chosen", self._run, "Start or repeat the chosen step"),
+            Key(("x",), "x", "Skip", self._skip, "Skip the present step"),
+            Key(("e",), "e", "Repeat", self._repeat, "Repeat the present step"),
+        ]
+
+    def _run(self, view: View, _: str) -> Deed:
+        if not view.frame or not view.frame.programme:
+            return None
+        chosen = view.frame.programme[self._steps.cursor]
+        command: Literal["repeat", "start"] = "repeat" if chosen.outcomes else "start"
+        return self._carefully(f"Run {chosen.name}", StepCommand(command, self._steps.cursor))
+
+    def _skip(self, view: View, _: str) -> Deed:
+        return self._carefully("Skip the step", StepCommand("skip"))
+
+    def _repeat(self, view: View, _: str) -> Deed:
+        return self._carefully("Repeat the step", StepCommand("repeat"))
+
+    def _carefully(self, heading: str, command: StepCommand) -> Deed:
+        """One stray key must not throw away an hour of held time."""
+        step = self.view.frame.status.step if self.view.frame else None
+        if not step or step.state not in _UNDER_WAY:
+            return command
+        if command.index == step.index:
+            return StepCommand("start")
+        cost = f"This ends the attempt at {step.name}, with {clock(step.held_s)} held."
+        return Question(self.view, f"{heading}?", cost, {"y": Answer("Yes", command)})

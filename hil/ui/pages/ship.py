@@ -1,0 +1,96 @@
+"""The simulated ship's levers and switchboard, so that every kind of step can be tried by hand."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import ClassVar, NamedTuple
+
+from textual.app import ComposeResult
+
+from hil.status.requests import Request, SetBreaker, SetEngine, SetLevers, SetLoad, SetThruster
+from hil.status.snapshot import Frame, Setup, ShaftSetup, Status
+from hil.ui.dialogs.fields import Number
+from hil.ui.dialogs.form import Form
+from hil.ui.drawing.palette import MUTED
+from hil.ui.drawing.text import Part
+from hil.ui.drawing.words import figure
+from hil.ui.keys.key import Deed, Key
+from hil.ui.pages.page import Page
+from hil.ui.panels.listing import Listing
+from hil.ui.panels.plant import good_value
+from hil.ui.view import View
+
+
+class Control(NamedTuple):
+    machine: str
+    action: str
+    measured: str
+    request: Request | Callable[[float], Request]  # the second kind needs a number typed
+
+
+def _controls(setup: Setup, status: Status) -> Iterator[Control]:
+    for shaft in setup.shafts:
+        yield from _shaft_controls(shaft, status)
+    if setup.gensets:
+        yield Control("Bus", "Set the load, kW", "", partial(SetLoad, None))
+    for name in setup.gensets:
+        power = figure(good_value(status, f"{name}.power"), 0, "kW")
+        yield Control(name, "Close the breaker", power, SetBreaker(name, closed=True))
+        yield Control(name, "Open the breaker", "", SetBreaker(name, closed=False))
+    for name in setup.thrusters:
+        power = figure(good_value(status, f"{name}.power"), 0, "kW")
+        yield Control(name, "Run at a pitch, %", power, partial(SetThruster, name, True))
+        yield Control(name, "Stop", "", SetThruster(name, running=False))
+
+
+def _shaft_controls(shaft: ShaftSetup, status: Status) -> Iterator[Control]:
+    name, state = shaft.name, status.shafts[shaft.name]
+    if shaft.controllable:
+        pitch = figure(state.pitch_ratio, 3, "P/D")
+        yield Control(name, "Set the pitch, P/D", pitch, partial(SetLevers, name))
+    action = "Set the engine's rpm" + ("" if shaft.controllable else "; astern is negative")
+    yield Control(name, action, figure(state.engine_rpm, 0, "rpm"), partial(SetLevers, name, None))
+    if shaft.generator_rated_kw:
+        action = "Set the shaft generator, kW; a motor is negative"
+        yield Control(name, action, figure(state.generator_kw, 0, "kW"), partial(SetLoad, name))
+    yield Control(name, "Run the engine, clutch in", "", SetEngine(name, True, clutched=True))
+    yield Control(name, "Run the engine, clutch out", "", SetEngine(name, True, clutched=False))
+    yield Control(name, "Stop the engine", "", SetEngine(name, False, clutched=True))
+    yield Control(name, "Stop the engine, clutch out", "", SetEngine(name, False, clutched=False))
+
+
+class Controls(Listing):
+    BORDER_TITLE = "The simulated ship"
+    columns: ClassVar = {"Machine": 0.22, "Action": 0.78, "Measured": 10}
+
+    def count(self, frame: Frame) -> int:
+        self.listed = list(_controls(self.view.setup, frame.status))
+        return len(self.listed)
+
+    def cells(self, frame: Frame, index: int) -> Sequence[Part]:
+        control = self.listed[index]
+        return (control.machine, MUTED), control.action, control.measured
+
+
+class ShipPage(Page):
+    label = "Ship"
+
+    def __init__(self, view: View) -> None:
+        super().__init__(view)
+        self._controls = Controls(view)
+
+    def compose(self) -> ComposeResult:
+        yield self._controls
+
+    def own_keys(self) -> list[Key]:
+        meaning = "Work the chosen lever, breaker, thruster or engine"
+        return [*self._controls.own_keys(), Key(("enter",), "Enter", "Do it", self._work, meaning)]
+
+    def _work(self, view: View, _: str) -> Deed:
+        if not view.frame:
+            return None
+        control = list(_controls(view.setup, view.frame.status))[self._controls.cursor]
+        if not callable(request := control.request):
+            return request
+        value = Number("Value", hint=control.measured and f"now {control.measured}")
+        heading = f"{control.machine}: {control.action}"
+        return Form(view, heading, [value], lambda: request(value.number))

@@ -1,0 +1,54 @@
+"""The page that stays up for hours."""
+
+import math
+
+from textual.app import ComposeResult
+from textual.containers import Grid, Horizontal, Vertical
+
+from hil.ui.history import LONGEST_S
+from hil.ui.keys.key import Key
+from hil.ui.pages.page import Page
+from hil.ui.panels.current import CurrentRose
+from hil.ui.panels.instruction import Instruction
+from hil.ui.panels.load import Load
+from hil.ui.panels.plant import PlantColumn, PlantRow
+from hil.ui.panels.step import Step
+from hil.ui.panels.trend import Trend
+from hil.ui.view import View
+
+_TREND_SPANS_S = (120, 600, LONGEST_S)
+_NARROWEST_SHAFT = 26  # columns
+_LOWEST_SHAFT = 6  # rows
+
+
+class TrialPage(Page):
+    label = "Trial"
+
+    def compose(self) -> ComposeResult:
+        indices = range(len(self.view.setup.shafts))
+        with Grid(id="shafts", classes="single" if len(indices) == 1 else "several"):
+            for index in indices:
+                yield Vertical(
+                    Instruction(self.view, index), Load(self.view, index), classes="shaft"
+                )
+        yield Step(self.view)
+        with Horizontal(id="lower"):
+            yield CurrentRose(self.view)
+            for index in indices:
+                yield Trend(self.view, index)
+            yield PlantColumn(self.view)
+        yield PlantRow(self.view)
+
+    def on_resize(self) -> None:
+        count = len(self.view.setup.shafts)
+        rows = math.ceil(count / max(self.size.width // _NARROWEST_SHAFT, 1))
+        grid = self.query_one("#shafts")
+        grid.styles.grid_size_columns = math.ceil(count / rows)
+        grid.styles.min_height = _LOWEST_SHAFT * rows
+
+    def own_keys(self) -> list[Key]:
+        return [Key(("t",), "t", "", _next_span, "Show 2, 10 or 60 minutes of the trend")]
+
+
+def _next_span(view: View, _: str) -> None:
+    view.trend_s = next((s for s in _TREND_SPANS_S if s > view.trend_s), _TREND_SPANS_S[0])

@@ -1,0 +1,92 @@
+"""Single rows under the heading: the first alarm, the armed hold, a replay's place, the advice."""
+
+from textual.strip import Strip
+
+from hil.status.conduct import Alarm
+from hil.status.snapshot import Frame
+from hil.ui.drawing.palette import AMBER, BLUE, MUTED, RED, RULE, badge, ink, strong
+from hil.ui.drawing.text import apart, bar, fit, flowed, row
+from hil.ui.drawing.words import clock
+from hil.ui.panels.instruction import advice_colour
+from hil.ui.panels.panel import Panel
+
+
+def alarm_colour(alarm: Alarm) -> str:
+    return RED if alarm.severity == "alarm" else AMBER
+
+
+class AlarmBanner(Panel):
+    def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
+        alarms = frame.status.alarms
+        if not alarms:
+            return [row((" No alarms", MUTED))]
+        first = min(alarms, key=lambda alarm: (alarm.acknowledged, not alarm.active))
+        look = (ink if first.acknowledged else badge)(alarm_colour(first))
+        gone = "" if first.active else " (cleared)"
+        more = f"+{len(alarms) - 1} more  " if len(alarms) > 1 else ""
+        ending = "acknowledged " if first.acknowledged else "k acknowledges "
+        text = row((f" {first.severity.upper()}{gone}: {first.text}", look))
+        return [apart(text, row((more + ending, look)), width, look)]
+
+    def draw_without_data(self, width: int, height: int) -> list[Strip]:
+        if not self.view.lost:
+            return [row((" Waiting for the first readings", MUTED))]
+        if self.view.connected:
+            text = f" NO DATA for {self.view.silent_s:.0f} s: the service does not answer."
+        else:
+            text = " SERVICE LOST: no advice, no alarms, no record. q closes the screen."
+        return [fit(row((text, badge(RED))), width, badge(RED))]
+
+
+class HoldBanner(Panel):
+    def is_wanted(self) -> bool:
+        frame = self.view.frame
+        return frame is not None and frame.status.control.mode in ("confirm", "hold")
+
+    def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
+        control = frame.status.control
+        if control.pending_id is not None:
+            text, keys, look = f"ORDER: {control.text}", "y sends  d disarms ", badge(AMBER)
+        else:
+            doing = "it moves the levers" if control.mode == "hold" else "you confirm each order"
+            text, keys, look = f"Automatic hold ARMED: {doing}", "d disarms ", strong(AMBER)
+        return [apart(row((f" {text}", look)), row((keys, look)), width, look)]
+
+
+class ReplayBanner(Panel):
+    def is_wanted(self) -> bool:
+        return self.view.frame is not None and self.view.frame.playback is not None
+
+    def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
+        if not (play := frame.playback):
+            return []
+        ended = 0 < play.length_s <= play.position_s
+        state = "ENDED" if ended else "PAUSED" if play.paused else "PLAYING"
+        left = row((f" {state:7} ×{play.speed:<5g}", strong(BLUE)))
+        right = row(f" {clock(play.position_s)} of {clock(play.length_s)} ")
+        share = play.position_s / play.length_s if play.length_s else 0.0
+        room = width - left.cell_length - right.cell_length
+        return [row(left, bar(share, room, BLUE, RULE), right)]
+
+
+class AdviceBanner(Panel):
+    """Keeps the instruction in sight on the pages that do not show it large."""
+
+    def is_wanted(self) -> bool:
+        return self.view.page != "Trial"
+
+    def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
+        shafts = frame.status.shafts
+        items = [
+            row(
+                (f" {name}: " if len(shafts) > 1 else " ", MUTED),
+                (shaft.advice.instruction, strong(advice_colour(shaft.advice))),
+            )
+            for name, shaft in shafts.items()
+        ]
+        rows = flowed(items, width, " ")
+        self.styles.height = len(rows)
+        return rows
+
+    def draw_without_data(self, width: int, height: int) -> list[Strip]:
+        return [row((" NO ADVICE", strong(RED)))]

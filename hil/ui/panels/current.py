@@ -1,0 +1,92 @@
+"""The current drawn against the hull, and what it does to the propeller's torque."""
+
+import math
+
+from textual.strip import Strip
+
+from hil.status.outlook import ComingCurrent
+from hil.status.snapshot import Current, Frame
+from hil.ui.drawing.canvas import Canvas, Point
+from hil.ui.drawing.palette import BLUE, GREY_SHADE, MUTED, strong
+from hil.ui.drawing.text import BLANK, beside, centred, middle, row
+from hil.ui.drawing.words import UNKNOWN, bearing, figure, known, span
+from hil.ui.panels.panel import Panel
+
+_KNOT_M_S = 1852 / 3600
+_SLACK_M_S = 0.05
+# Seen from above, in radii of the picture: to starboard, and toward the bow.
+_HALF_HULL = [(0.0, 0.5), (0.09, 0.38), (0.15, 0.18), (0.15, -0.36), (0.11, -0.46)]
+_HULL = _HALF_HULL + [(-across, along) for across, along in reversed(_HALF_HULL)]
+
+
+class CurrentRose(Panel):
+    BORDER_TITLE = "Current"
+    period_s = 1.0
+
+    def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
+        current = frame.status.current
+        if height < 16:
+            size = min(height, (width - 21) // 2)
+            picture = middle(_picture(current, size), height)
+            return beside(picture, 2 * size + 1, self._words(frame, brief=True))
+        words = self._words(frame, brief=False)
+        size = min(max(height - len(words) - 1, 9), width // 2, 16)
+        return [centred(line, width) for line in _picture(current, size)] + [BLANK] + words
+
+    def _words(self, frame: Frame, brief: bool) -> list[Strip]:
+        rows = _flow(frame.status.current, brief)
+        several = len(self.view.setup.shafts) > 1
+        for setup in [self.view.shaft] if brief else self.view.setup.shafts:
+            shaft = frame.status.shafts[setup.name]
+            ratio = figure(shaft.torque_ratio, 3), strong()
+            ends = shaft.torque_ratio_band or ()
+            band = "–".join(figure(end, 2 if brief else 3) for end in ends)
+            if brief:
+                rows.append(row(("Torque ratio ", MUTED), ratio))
+                rows.append(row((f"{band} {setup.name if several else shaft.basis or ''}", MUTED)))
+            else:
+                name = f"Ratio, {setup.name}" if several else "Torque ratio"
+                rows.append(row((f"{name} ", MUTED), ratio, (f"  {band}", MUTED)))
+        if not brief and (basis := frame.status.shafts[self.view.shaft.name].basis):
+            rows.append(row((f"Against still water; basis: {basis}", MUTED)))
+        for coming in frame.outlook[:: 2 if brief else 1][: 2 if brief else 4]:
+            rows += _coming(coming, self.view.shaft.name, brief)
+        return rows
+
+
+def _flow(current: Current | None, brief: bool) -> list[Strip]:
+    if not current:
+        return [row((UNKNOWN, strong()))]
+    speed = row(
+        (figure(current.speed_m_s, 1, "m/s"), strong(BLUE)),
+        (f" {figure(current.speed_m_s / _KNOT_M_S, 1, 'kn')}", MUTED),
+    )
+    origin = row(("from ", MUTED), bearing(current.angle_deg))
+    return [speed, origin] if brief else [row(speed, " ", origin)]
+
+
+def _coming(coming: ComingCurrent, shaft: str, brief: bool) -> list[Strip]:
+    when = f"In {span(coming.after_s)} ", MUTED
+    speed = figure(coming.speed_m_s, 1, "m/s")
+    need = coming.settings.get(shaft, ""), BLUE
+    if brief:
+        return [row(when, speed), row((" needs ", MUTED), need)]
+    return [row(when, speed, f" {bearing(coming.angle_deg).split()[0]} ", need)]
+
+
+def _picture(current: Current | None, rows: int) -> list[Strip]:
+    canvas = Canvas(2 * rows - 1, rows)
+    radius = rows - 1
+
+    def placed(points: list[Point], turn_deg: float = 0.0) -> list[Point]:
+        sin, cos = math.sin(math.radians(turn_deg)), math.cos(math.radians(turn_deg))
+        return [
+            (radius * (1 + x * cos + y * sin), radius * (1 + x * sin - y * cos)) for x, y in points
+        ]
+
+    canvas.disc((radius, radius), radius, GREY_SHADE)
+    canvas.polygon(placed(_HULL), MUTED)
+    if current and known(current.angle_deg) and current.speed_m_s > _SLACK_M_S:
+        arrowhead = [(0.0, 0.56), (0.22, 1.0), (0.0, 0.92), (-0.22, 1.0)]
+        canvas.polygon(placed(arrowhead, current.angle_deg), BLUE)
+    return canvas.rows()

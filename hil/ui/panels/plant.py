@@ -1,0 +1,143 @@
+"""Generator loads, sensor health, alarms, the hold and the seal: as a column, or in one row."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from textual.geometry import Size
+from textual.strip import Strip
+
+from hil.status.snapshot import Frame, Setup, Status
+from hil.ui.drawing.palette import AMBER, BLUE, GREEN, MUTED, RED, RULE, TEXT, strong
+from hil.ui.drawing.text import BLANK, apart, bar, fit, joined, row, wrapped
+from hil.ui.drawing.words import figure, known
+from hil.ui.panels.banners import alarm_colour
+from hil.ui.panels.heading import HOLD_WORDS
+from hil.ui.panels.panel import Panel
+
+
+class Machine(NamedTuple):
+    name: str
+    power_kw: float | None
+    rated_kw: float
+
+    @property
+    def load_pct(self) -> float | None:
+        return 100 * self.power_kw / self.rated_kw if known(self.power_kw) else None
+
+    @property
+    def overloaded(self) -> bool:
+        return abs(self.load_pct or 0) > 100.5
+
+
+def good_value(status: Status, channel: str) -> float | None:
+    found = status.channels.get(channel)
+    return found.value if found and found.quality == "good" else None
+
+
+def machines(setup: Setup, status: Status) -> Iterator[Machine]:
+    for shaft in setup.shafts:
+        if shaft.generator_rated_kw:
+            name = f"{shaft.name} gen" if len(setup.shafts) > 1 else "Shaft gen"
+            yield Machine(name, status.shafts[shaft.name].generator_kw, shaft.generator_rated_kw)
+    for name, rated_kw in setup.gensets.items():
+        yield Machine(name, good_value(status, f"{name}.power"), rated_kw)
+
+
+def sensor_health(frame: Frame) -> Strip:
+    channels = frame.status.channels.values()
+    failed = sum(channel.quality != "good" for channel in channels)
+    if failed:
+        return row((f"{failed} of {len(channels)} NOT GOOD", strong(RED)))
+    return row((f"all {len(channels)} good", GREEN))
+
+
+def has_room_for_column(screen: Size) -> bool:
+    return screen.width >= 140 and screen.height >= 30
+
+
+class PlantRow(Panel):
+    period_s = 1.0
+
+    def is_wanted(self) -> bool:
+        return not has_room_for_column(self.app.size)
+
+    def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
+        loads = [
+            row(
+                (f"{machine.name} ", MUTED),
+                (figure(machine.load_pct, 0, "%"), strong(RED) if machine.overloaded else TEXT),
+            )
+            for machine in machines(self.view.setup, frame.status)
+        ]
+        return [apart(joined(loads), row(("Sensors ", MUTED), sensor_health(frame)), width)]
+
+
+class PlantColumn(Panel):
+    BORDER_TITLE = "Plant"
+    period_s = 1.0
+
+    def is_wanted(self) -> bool:
+        return has_room_for_column(self.app.size)
+
+    def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
+        sections = [
+            self._generators(frame, width),
+            _sensors(frame, width),
+            _alarms(frame, width),
+            _hold(frame, width) if self.view.setup.mode != "replay" else [],
+            _seal(frame, width),
+        ]
+        sections = [section for section in sections if section]
+        spaced = sum(len(section) + 1 for section in sections) - 1 <= height
+        return [line for section in sections for line in section + [BLANK] * spaced]
+
+    def _generators(self, frame: Frame, width: int) -> list[Strip]:
+        rows = []
+        for machine in machines(self.view.setup, frame.status):
+            name = fit(row((machine.name, MUTED)), 10)
+            if machine.load_pct is None:
+                rows.append(apart(name, row(figure(None)), width))
+                continue
+            colour = RED if machine.overloaded else BLUE
+            numbers = f"{figure(machine.power_kw, 0, 'kW'):>8}{figure(machine.load_pct, 0, '%'):>6}"
+            gauge = bar(abs(machine.load_pct) / 100, width - 11 - len(numbers), colour, RULE)
+            rows.append(row(name, " ", gauge, (numbers, RED if machine.overloaded else TEXT)))
+        return rows
+
+
+def _titled(title: str, state: Strip, width: int) -> Strip:
+    return apart(row((title, strong())), state, width)
+
+
+def _sensors(frame: Frame, width: int) -> list[Strip]:
+    faults = [(link.name, "DOWN") for link in frame.wiring.links if not link.connected]
+    faults += [
+        (name, channel.quality.upper())
+        for name, channel in frame.status.channels.items()
+        if channel.quality != "good"
+    ]
+    rows = [apart(row((name, MUTED)), row((state, RED)), width) for name, state in faults[:4]]
+    return [_titled("Sensors", sensor_health(frame), width), *rows]
+
+
+def _alarms(frame: Frame, width: int) -> list[Strip]:
+    alarms = frame.status.alarms
+    count = row((str(len(alarms)), strong(RED)) if alarms else ("none", GREEN))
+    rows = [
+        line for alarm in alarms[:3] for line in wrapped(alarm.text, width, alarm_colour(alarm), 2)
+    ]
+    return [_titled("Alarms", count, width), *rows]
+
+
+def _hold(frame: Frame, width: int) -> list[Strip]:
+    control = frame.status.control
+    look = strong(AMBER) if control.mode in ("confirm", "hold") else MUTED
+    state = row((HOLD_WORDS[control.mode], look))
+    return [_titled("Automatic hold", state, width), *wrapped(control.text, width, MUTED, 3)]
+
+
+def _seal(frame: Frame, width: int) -> list[Strip]:
+    if not frame.seals:
+        return [_titled("Seal", row(("none yet", MUTED)), width)]
+    seal = frame.seals[-1]
+    return [_titled("Seal", row((seal.code, strong())), width), row((seal.label, MUTED))]

@@ -1,0 +1,42 @@
+"""The present step: its state, the time held, and what to do now."""
+
+from textual.strip import Strip
+
+from hil.status.snapshot import Frame
+from hil.ui.drawing.palette import AMBER, GREEN, MUTED, RED, RULE, TEXT, badge, strong
+from hil.ui.drawing.text import apart, bar, row, wrapped
+from hil.ui.drawing.words import clock
+from hil.ui.panels.panel import Panel
+
+STATE_COLOURS = {"holding": GREEN, "pass": GREEN, "fail": RED, "aborted": RED}
+
+
+class Step(Panel):
+    def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
+        step = frame.status.step
+        if not step:
+            return [row(("The trial file has no programme.", MUTED))]
+        colour = STATE_COLOURS.get(step.state, AMBER)
+        attempt = f", attempt {step.attempt}" if step.attempt > 1 else ""
+        title = row(
+            (f" {step.state.upper()} ", badge(colour)),
+            (f" {step.index + 1}/{len(frame.programme)} ", MUTED),
+            (step.name, strong()),
+            (attempt, MUTED),
+        )
+        held = row()
+        if step.required_s:
+            times = row(
+                (" held ", MUTED),
+                (clock(step.held_s), strong()),
+                (f" of {clock(step.required_s)}", MUTED),
+            )
+            room = min(width - title.cell_length - times.cell_length - 2, width // 3)
+            progress = bar(step.held_s / step.required_s, room if room > 5 else 0, colour, RULE)
+            held = row(progress, times)
+        prompt = step.prompt + (" v gives the verdict." if step.needs_verdict else "")
+        if not prompt and step.index < len(frame.programme):
+            prompt = frame.programme[step.index].target
+        lines = wrapped(prompt.strip(), width, TEXT if step.state == "holding" else AMBER, 3)
+        self.styles.height = 1 + max(len(lines), 1) + self.styles.gutter.height
+        return [apart(title, held, width), *lines]

@@ -1,0 +1,104 @@
+"""One shaft line's load and speed, running on into the forecast."""
+
+from collections.abc import Sequence
+
+from textual.strip import Strip
+
+from hil.status.forecast import Band, Curves
+from hil.status.snapshot import Frame
+from hil.ui.drawing.chart import Chart, Sample, range_of
+from hil.ui.drawing.palette import BLUE, BLUE_SHADE, GREEN_SHADE, MUTED, TEXT
+from hil.ui.drawing.text import BLANK
+from hil.ui.drawing.words import span
+from hil.ui.panels.load import band_of, quantity_of
+from hil.ui.panels.outcome import crossing_rows, forecast_rows, score_row
+from hil.ui.panels.panel import ShaftPanel
+
+_AHEAD_S = 60
+_TWO_PLOTS = 15  # rows
+
+
+class Trend(ShaftPanel):
+    period_s = 1.0
+
+    def is_wanted(self) -> bool:
+        all_fit = self.app.size.width - 80 >= 40 * len(self.view.setup.shafts)
+        return all_fit or self.shaft is self.view.shaft
+
+    def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
+        shaft = frame.status.shafts[self.shaft.name]
+        quantity = quantity_of(shaft)
+        self.entitle(f"{self.label}{quantity.title()} %, {span(self.view.trend_s)} and forecast")
+        words = [
+            *crossing_rows(shaft.forecast, width),
+            *forecast_rows(shaft.forecast, width)[: 1 if height < 12 else 2],
+            score_row(frame.score, width),
+        ][: max(2, height // 4)]
+
+        now = frame.status.elapsed_s
+        past = self.view.history.since(self.shaft.name, now - self.view.trend_s)
+        curves = frame.curves.get(self.shaft.name) if shaft.forecast else None
+        times = [curves.start_s + time_s - now for time_s in curves.time_s] if curves else []
+        loads = [
+            (point.elapsed_s - now, point.power_pct if quantity == "power" else point.torque_pct)
+            for point in past
+        ]
+        room = height - len(words) - (height >= 9)
+        speed_rows = room // 3 if room >= _TWO_PLOTS else 0
+        chart = self._chart(
+            room - speed_rows,
+            loads,
+            times,
+            curves and (self._power(curves) if quantity == "power" else curves.torque_pct),
+            band_of(shaft.target) if shaft.target else (),
+            least_span=10,
+        )
+        rows = chart.rows()
+        if speed_rows:
+            speeds = [(point.elapsed_s - now, point.engine_rpm) for point in past]
+            coming = curves and curves.engine_rpm
+            chart = self._chart(
+                speed_rows - 1, speeds, times, coming, (), self.shaft.rated_rpm / 20
+            )
+            chart.caption("Engine rpm")
+            rows += [BLANK, *chart.rows()]
+        if height >= 9:
+            every = max(60, self.view.trend_s // 5 // 60 * 60)
+            rows.append(chart.foot(range(-self.view.trend_s, _AHEAD_S + 1, every), _relative))
+        return rows + words
+
+    def _chart(
+        self,
+        height: int,
+        past: Sequence[Sample],
+        times: Sequence[float],
+        coming: Band | None,
+        tolerance: Sequence[float],
+        least_span: float,
+    ) -> Chart:
+        values = [*(value for _, value in past), *tolerance]
+        values += [*coming.low, *coming.high] if coming else []
+        across = (-self.view.trend_s, _AHEAD_S)
+        chart = Chart(self.size.width, height, across, range_of(values, least_span))
+        if tolerance:
+            chart.band(across, [tolerance[0]] * 2, [tolerance[1]] * 2, GREEN_SHADE)
+        if coming:
+            chart.band(times, coming.low, coming.high, BLUE_SHADE)
+            chart.line(zip(times, coming.expected, strict=False), BLUE)
+        chart.line(past, TEXT)
+        chart.upright(0, MUTED)
+        return chart
+
+    def _power(self, curves: Curves) -> Band:
+        """The forecast is of torque and speed; a step set by power wants their product."""
+        speeds = [rpm / self.shaft.rated_rpm for rpm in curves.engine_rpm.expected]
+
+        def scaled(torques: list[float]) -> list[float]:
+            return [torque * abs(speed) for torque, speed in zip(torques, speeds, strict=False)]
+
+        torque = curves.torque_pct
+        return Band(scaled(torque.low), scaled(torque.expected), scaled(torque.high))
+
+
+def _relative(after_s: float) -> str:
+    return f"{after_s / 60:+g} min" if after_s else "now"

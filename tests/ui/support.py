@@ -1,0 +1,82 @@
+"""A screen on a service that says only what the test tells it to."""
+
+import asyncio
+from contextlib import asynccontextmanager
+
+from hil.status.snapshot import Reply
+from hil.ui.app import TrialApp
+from tests.ui import frames
+
+SMALL, LARGE = (80, 24), (160, 48)
+
+
+def shown(app):
+    """The text of the terminal, with any dialog over the page."""
+    return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
+
+
+async def until(condition, timeout_s=20.0):
+    async with asyncio.timeout(timeout_s):
+        while not condition():  # noqa: ASYNC110
+            await asyncio.sleep(0.005)
+
+
+class Bench:
+    """Both the service's end of the connection and the engineer's hands and eyes."""
+
+    def __init__(self):
+        self.asked = []
+        self.reply = Reply(True, "")
+        self.now = 0.0
+        self.bells = 0
+        self._news = asyncio.Queue()
+        self.app = TrialApp(self._connect, lambda: "Starting", lambda: self.now)
+        self.app.bell = self._ring
+
+    async def _connect(self):
+        return self
+
+    def _ring(self):
+        self.bells += 1
+
+    async def messages(self):
+        while message := await self._news.get():
+            yield message
+
+    async def ask(self, request):
+        self.asked.append(request)
+        return self.reply
+
+    async def close(self):
+        pass
+
+    @property
+    def text(self):
+        return shown(self.app)
+
+    async def send(self, message):
+        """None closes the connection with no farewell."""
+        self.now += 1.0  # long enough for every plot to be due
+        self._news.put_nowait(message)
+        await until(self._news.empty)
+        await self.settle()
+
+    async def press(self, *keys):
+        for key in keys:
+            self.app.simulate_key(key)
+            await self.settle()
+
+    async def settle(self):
+        for _ in range(3):
+            await self.pilot.pause(0)
+
+
+@asynccontextmanager
+async def screen(frame=None, size=SMALL, **setup):
+    frame = frame or frames.frame()
+    bench = Bench()
+    async with bench.app.run_test(size=size, notifications=True) as bench.pilot:
+        await bench.send(frames.welcome(list(frame.status.shafts), **setup))
+        await until(lambda: "Quit" in bench.text)
+        await bench.send(frame)
+        yield bench
