@@ -15,6 +15,7 @@ class Target(Struct, frozen=True):
     tolerance_pct: float = 5.0
     rpm_pct: float = 100.0  # controllable pitch only
     astern: bool = False
+    permits: tuple[str, ...] = ()  # areas that the step may run in: "barred", "low-load"
 
 
 class Advice(Struct, frozen=True):

@@ -1,4 +1,4 @@
-"""Pitch as the ship shows it: P/D, blade angle, percent, or a scale of her own."""
+"""Settings as the ship shows them. Pitch may be P/D, blade angle, percent or her own scale."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,9 @@ from hil.trialfile.model import Sections
 from hil.trialfile.shaft import ShaftLine
 from simulators.models.propeller.spec import BLADE_CIRCLE, Propeller
 
-_FINEST_PITCH = 0.002  # P/D: about half a point of torque at full load
+# Advice is rounded no coarser than this: about half a point of torque at full load.
+_COARSEST_PITCH, _COARSEST_RPM_SHARE = 0.0025, 0.0013
+_WORDING = {"P/D": "P/D {}", "deg": "{}°", "%": "{} %", "rpm": "{} rpm"}
 
 
 def pitch_conversions(propeller: Propeller) -> dict[str, Conversion]:
@@ -35,22 +37,25 @@ def pitch_conversions(propeller: Propeller) -> dict[str, Conversion]:
 @dataclass(frozen=True)
 class Indicator:
     unit: str
-    conversion: Conversion  # forward: from what it shows to P/D
+    conversion: Conversion  # forward: from what it shows to P/D, or to rpm
     step: float
 
-    def snap(self, pitch_ratio: float) -> float:
-        """The nearest pitch that can be read off the indicator."""
-        return self.conversion.forward(self._marks(pitch_ratio) * self.step)
+    def snap(self, setting: float, low: float = -math.inf, high: float = math.inf) -> float:
+        """The nearest setting within a range that can be read off the indicator."""
+        mark = self._mark(setting)
+        near = (round(self.conversion.forward(m * self.step), 6) for m in range(mark - 1, mark + 2))
+        allowed = [each for each in near if low <= each <= high]
+        return min(allowed, key=lambda each: abs(each - setting), default=setting)
 
-    def show(self, pitch_ratio: float) -> str:
+    def show(self, setting: float) -> str:
         decimals = len(f"{self.step:f}".rstrip("0").partition(".")[2])
-        number = f"{self._marks(pitch_ratio) * self.step:.{decimals}f}"
-        return {"P/D": f"P/D {number}", "deg": f"{number}°", "%": f"{number} %"}.get(
-            self.unit, number
-        )
+        number = f"{self._mark(setting) * self.step:.{decimals}f}"
+        if self.unit == "rpm":
+            number = number.removesuffix(".0")
+        return _WORDING.get(self.unit, "{}").format(number)
 
-    def _marks(self, pitch_ratio: float) -> int:
-        return round(self.conversion.backward(pitch_ratio) / self.step)
+    def _mark(self, setting: float) -> int:
+        return round(self.conversion.backward(setting) / self.step)
 
 
 def indicator_of(shaft: ShaftLine, trial: Sections) -> Indicator:
@@ -69,9 +74,19 @@ def indicator_of(shaft: ShaftLine, trial: Sections) -> Indicator:
     else:
         conversion = pitch_conversions(shaft.propeller).get(unit or "", Conversion.by_factor(1))
     design = shaft.propeller.pitch_ratio
-    finest = abs(conversion.backward(design) - conversion.backward(design - _FINEST_PITCH))
-    step = settings.step or 10.0 ** math.floor(math.log10(finest) + 0.45)
+    coarsest = abs(conversion.backward(design) - conversion.backward(design - _COARSEST_PITCH))
+    step = settings.step or _round_step(coarsest)
     return Indicator(unit or ("scale" if curve else "P/D"), conversion, step)
+
+
+def tachometer_of(shaft: ShaftLine) -> Indicator:
+    step = _round_step(shaft.engine.rated_rpm * _COARSEST_RPM_SHARE)
+    return Indicator("rpm", Conversion.by_factor(1), step)
+
+
+def _round_step(coarsest: float) -> float:
+    decade = 10.0 ** math.floor(math.log10(coarsest))
+    return 5 * decade if 5 * decade <= coarsest else decade
 
 
 def _along(curve: Sequence[tuple[float, float]]) -> Conversion:

@@ -73,7 +73,7 @@ def _ahead_pitch(propeller: Propeller, pitch: Array, angle: Array) -> Array:
 
 def _astern_pitch(propeller: Propeller, pitch: Array, angle: Array) -> Array:
     bollard: Array = _bollard(propeller, pitch)[:, None] * per_k(_BOLLARD)
-    return bollard / _mirrored(pitch, _BOLLARD) * _mirrored(pitch, angle)
+    return np.multiply(bollard / _mirrored(pitch, _BOLLARD), _mirrored(pitch, angle))
 
 
 def _mirrored(pitch: Array, angle: Array) -> Array:

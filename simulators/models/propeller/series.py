@@ -68,7 +68,7 @@ def _turned_blade_curve(design_pitch: float) -> Callable[[Array], Array]:
     blend = sum(
         np.interp(design_pitch, designs, designs == d) * values[design == d] for d in designs
     )
-    return CubicSpline(np.unique(setting), blend)
+    return CubicSpline(np.unique(setting), np.asarray(blend))
 
 
 def _polynomial(propeller: Propeller, name: str, advance: ArrayLike, pitch: ArrayLike) -> Array:
