@@ -1,0 +1,44 @@
+"""A scenario: the water, the ship's secrets, the sensors' noise, and what goes wrong."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from simulators.models.spec import Spec
+from simulators.rig.current import Course, Recorded, Tide
+from simulators.rig.differences import Differences
+from simulators.rig.events import Event
+
+BUNDLED = Path(__file__).parent / "scenarios"
+MAX_EVENTS = 1000
+
+
+class Noise(Spec):
+    """Standard deviations of one reading. A percentage is of the reading itself."""
+
+    torque_pct: float = Field(1.0, ge=0, le=20)
+    torque_floor_pct: float = Field(0.05, ge=0, le=20)  # of rated torque, at any load
+    current_m_s: float = Field(0.05, ge=0, le=1)  # along and across
+    rpm_pct: float = Field(0.05, ge=0, le=5)
+    pitch_ratio: float = Field(0.0005, ge=0, le=0.05)
+    power_pct: float = Field(0.3, ge=0, le=20)  # electrical power and amperes
+    bus_pct: float = Field(0.02, ge=0, le=5)  # frequency and voltage
+
+
+class Opening(Spec):
+    """How the ship is running when the trial begins. None: as suits the first step."""
+
+    torque_pct: float | None = Field(None, ge=0, le=110)
+    rpm_pct: float | None = Field(None, ge=20, le=110)
+    generator_pct: float | None = Field(None, ge=0, le=110)
+
+
+class Scenario(Spec):
+    format: Literal[1] = 1
+    about: str = ""
+    current: Annotated[Tide | Course | Recorded, Field(discriminator="kind")] = Tide(kind="tide")
+    ship: Differences = Differences()
+    noise: Noise = Noise()
+    start: Opening = Opening()
+    event: tuple[Event, ...] = Field((), max_length=MAX_EVENTS)

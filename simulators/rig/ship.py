@@ -1,0 +1,100 @@
+"""A moored ship living through a scenario. Synchronous, and repeatable by seed."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+
+from simulators.models.ship import Ship
+from simulators.rig.events import Event, LinkFault, SensorFault, Timeline, Wash
+from simulators.rig.line import Start
+from simulators.rig.machinery import Machinery
+from simulators.rig.scenario import Scenario
+from simulators.rig.sensors import CURRENT_CHANNELS, Sensors
+from simulators.rig.water import Water
+
+# The event, whether it begins or ends, and the channels or machines that it strikes.
+Witness = Callable[[Event, bool, list[str]], None]
+
+_LONGEST_STEP_S = 0.25  # for which the current is taken as constant
+
+
+class SimulatedShip:
+    """`channels` are the wired ones. Those that no model explains stand at a value each."""
+
+    def __init__(
+        self,
+        ship: Ship,
+        scenario: Scenario,
+        seed: int,
+        *,
+        channels: Sequence[str] = (),
+        starts: Mapping[str, Start] | None = None,
+        standing: Mapping[str, float] | None = None,
+        heading_deg: float = 0.0,
+        start_s: float = 0.0,
+        witness: Witness | None = None,
+    ) -> None:
+        self.now = start_s
+        self.water = Water(scenario.current, heading_deg, seed, start_s)
+        self.machinery = Machinery(ship, scenario.ship, seed)
+        self.lines = self.machinery.lines
+        self._plant = self.machinery.plant
+        self._heading_deg = heading_deg
+        self._witness = witness
+        self._timeline = Timeline(scenario.event, start_s)
+
+        self._probes = self.machinery.probes()
+        others = [c for c in channels if c not in self._probes and c not in CURRENT_CHANNELS]
+        self._standing = {name: 21.0 + index for index, name in enumerate(others)}
+        self._standing |= {name: v for name, v in (standing or {}).items() if name in others}
+        self._standing["vessel.heading"] = heading_deg
+        self._probes |= {name: partial(self._standing.__getitem__, name) for name in self._standing}
+        self._sensors = Sensors(ship, self._probes, channels, scenario.noise, heading_deg, seed)
+
+        self._plant.set_current(self.water.flow.real, self.water.flow.imag)
+        for name, line in self.lines.items():
+            line.settle((starts or {}).get(name, Start()))
+        self._plant.settle_bus()
+
+    def advance_to(self, now: float) -> None:
+        while self.now < now:
+            if self._timeline.next_s <= self.now:
+                self._let_events_happen()
+            until = min(now, self.now + _LONGEST_STEP_S, self._timeline.next_s)
+            self.water.advance_to(until)
+            self._plant.set_current(self.water.flow.real, self.water.flow.imag)
+            self._plant.advance(until - self.now)
+            self.now = until
+
+    def values(self) -> dict[str, float | None]:
+        """What the sensors say, in each channel's own unit. None: it has dropped out."""
+        return self._sensors.read(self.water.at_the_meter, self.now)
+
+    def truth(self) -> dict[str, float]:
+        """Every channel, wired or not, with no noise; and <shaft>.torque_pct and .power_pct."""
+        flow, heading = self.water.flow, self._heading_deg
+        truth = {name: probe() for name, probe in self._probes.items()}
+        return truth | {name: meter(flow, heading) for name, meter in CURRENT_CHANNELS.items()}
+
+    def order(self, channel: str, value: float) -> None:
+        """A write from the wire. An order channel reads where its lever is, whoever moved it."""
+        shaft, _, quantity = channel.partition(".")
+        if shaft in self.lines and quantity == "pitch_order":
+            self.lines[shaft].set_levers(pitch_ratio=value)
+        elif shaft in self.lines and quantity == "rpm_order":
+            self.lines[shaft].set_levers(engine_rpm=value)
+        elif channel in self._standing:
+            self._standing[channel] = value
+
+    def _let_events_happen(self) -> None:
+        for at_s, event, begins in self._timeline.until(self.now):
+            struck: list[str] = []
+            if isinstance(event, Wash):
+                self.water.stir(event, at_s if begins else None)
+                struck = ["the berth"]
+            elif isinstance(event, SensorFault):
+                sensors = self._sensors
+                struck = sensors.break_down(event, at_s) if begins else sensors.mend(event)
+            elif not isinstance(event, LinkFault):  # the wires are the witness's
+                struck = self.machinery.undergo(event, begins)
+            if self._witness:
+                self._witness(event, begins, struck)
