@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from simulators.models.drivetrain import engine_share, through_gear
 from simulators.models.dynamics import GensetDynamics, ShaftDynamics, ThrusterDynamics
+from simulators.models.powering.spec import HullForm
 from simulators.models.propeller.spec import Propeller
 from simulators.models.spec import Efficiency, Name, NonNegative, Positive, Spec
 
@@ -86,6 +87,7 @@ class Genset(Spec):
     rated_power_kw: Positive  # electrical
     rated_rpm: Positive = 1500.0
     power_factor: float = Field(0.8, ge=0.5, le=1)
+    engine_power_kw: Positive | None = None  # the diesel's own rating, for its fuel
     dynamics: GensetDynamics = GensetDynamics()
 
     @model_validator(mode="after")
@@ -115,6 +117,7 @@ class Bus(Spec):
     sharing: Literal["droop", "isochronous"] = "droop"
     hotel_load_kw: NonNegative | None = None
     hotel_power_factor: float = Field(0.8, ge=0.5, le=1)
+    voltage_dip_limit_pct: float = Field(15.0, gt=0, le=100)  # a forecast warns beyond it
 
 
 class Hull(Spec):
@@ -127,6 +130,7 @@ class Hull(Spec):
     wake_fraction: float | None = Field(None, ge=0, le=0.6)
     thrust_deduction: float | None = Field(None, ge=0, le=0.4)
     added_mass_pct: float = Field(8.0, ge=0, le=100)
+    form: HullForm = HullForm()
 
 
 @dataclass(frozen=True)
