@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from drivers.reading import Quality, Reading
-from drivers.units import find_unit, symbols_like
+from drivers.units import find_unit, refuse_ambiguous, symbols_like
 
 
 class Conversion(NamedTuple):
@@ -28,6 +28,7 @@ class Meaning:
     circular: bool = False  # a direction: 359 and 1 are neighbours
     # Units that only the ship's data can convert, such as blade angle or shaft strain.
     bridges: Mapping[str, Conversion] = field(default_factory=dict)
+    off_bow: bool = False  # a direction that is taken from the bow, and says where from
 
     def conversion_from(self, declared: str | None) -> Conversion:
         """Raises ValueError, naming the units that would do."""
@@ -38,6 +39,7 @@ class Meaning:
             return Conversion.by_factor(other.size / own.size)
         if other and other.symbol in self.bridges:
             return self.bridges[other.symbol]
+        refuse_ambiguous(declared)
         accepted = [*(symbols_like(own) if own else [self.unit]), *self.bridges]
         raise ValueError(f'"{declared}" is no unit of this channel; use {", ".join(accepted)}')
 

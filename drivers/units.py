@@ -2,9 +2,11 @@
 
 import math
 import re
+import unicodedata
 from typing import NamedTuple
 
 _GRAVITY = 9.80665
+_POUND_FOOT = 0.45359237 * _GRAVITY * 0.3048
 
 
 class Unit(NamedTuple):
@@ -14,41 +16,66 @@ class Unit(NamedTuple):
 
 
 def _spelling(text: str) -> str:
-    return re.sub(r"[\s·⋅•*._-]", "", text).casefold()
+    plain = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    return re.sub(r"[\s·⋅∙•×*._−-]", "", plain).casefold()
 
 
 _UNITS = {
-    Unit("Nm", "torque", 1.0): (),
-    Unit("kNm", "torque", 1e3): (),
-    Unit("kgf m", "torque", _GRAVITY): ("kgm", "kpm"),
-    Unit("tf m", "torque", 1e3 * _GRAVITY): ("tm",),
-    Unit("rpm", "rotation", 1 / 60): ("1/min", "r/min", "min-1", "min^-1", "rev/min"),
-    Unit("rev/s", "rotation", 1.0): ("rps", "1/s"),
-    Unit("W", "power", 1.0): (),
-    Unit("kW", "power", 1e3): ("kilowatt",),
-    Unit("MW", "power", 1e6): (),
-    Unit("PS", "power", 75 * _GRAVITY): ("metric hp", "metric horsepower"),
-    Unit("var", "reactive power", 1.0): (),
-    Unit("kvar", "reactive power", 1e3): (),
-    Unit("m/s", "speed", 1.0): (),
-    Unit("cm/s", "speed", 0.01): (),
-    Unit("kn", "speed", 1852 / 3600): ("knot", "knots", "kt", "kts"),
-    Unit("deg", "angle", math.pi / 180): ("°", "degree", "degrees"),
-    Unit("rad", "angle", 1.0): (),
-    Unit("Hz", "frequency", 1.0): (),
-    Unit("V", "voltage", 1.0): (),
-    Unit("kV", "voltage", 1e3): (),
-    Unit("%", "share", 0.01): ("pct", "percent"),
-    Unit("P/D", "pitch ratio", 1.0): (),
-    Unit("microstrain", "strain", 1e-6): ("µε", "µm/m", "um/m", "ustrain"),
+    Unit("Nm", "torque", 1.0): ("Нм", "newton metre"),
+    Unit("kNm", "torque", 1e3): ("кНм",),
+    Unit("MNm", "torque", 1e6): ("МНм",),
+    Unit("kgf m", "torque", _GRAVITY): ("kgm", "kpm", "кгс м", "кгм"),
+    Unit("tf m", "torque", 1e3 * _GRAVITY): ("tm", "тс м", "тм"),
+    Unit("lbf ft", "torque", _POUND_FOOT): ("lb ft", "ft lb", "ft lbf"),
+    Unit("rpm", "rotation", 1 / 60): (
+        *("1/min", "r/min", "min-1", "min^-1", "rev/min", "U/min"),
+        *("об/мин", "об/хв", "мин-1", "хв-1", "1/мин", "1/хв"),
+    ),
+    Unit("rev/s", "rotation", 1.0): ("rps", "r/s", "1/s", "об/с"),
+    Unit("rad/s", "rotation", 1 / math.tau): ("рад/с",),
+    Unit("W", "power", 1.0): ("watt", "watts", "Вт"),
+    Unit("kW", "power", 1e3): ("kilowatt", "kilowatts", "кВт"),
+    Unit("MW", "power", 1e6): ("megawatt", "МВт"),
+    Unit("PS", "power", 75 * _GRAVITY): (
+        *("metric hp", "metric horsepower", "hp(M)", "CV"),
+        *("л.с.", "к.с."),
+    ),
+    Unit("imperial hp", "power", 550 * _POUND_FOOT): ("mechanical hp", "hp(I)"),
+    Unit("var", "reactive power", 1.0): ("вар",),
+    Unit("kvar", "reactive power", 1e3): ("квар",),
+    Unit("Mvar", "reactive power", 1e6): ("Мвар",),
+    Unit("m/s", "speed", 1.0): ("m/sec", "m s-1", "м/с"),
+    Unit("cm/s", "speed", 0.01): ("cm/sec", "cm s-1", "см/с"),
+    Unit("mm/s", "speed", 0.001): ("мм/с",),
+    Unit("km/h", "speed", 1 / 3.6): ("км/ч", "км/год"),
+    Unit("kn", "speed", 1852 / 3600): ("knot", "knots", "kt", "kts", "уз", "узлы", "вуз"),
+    Unit("deg", "angle", math.pi / 180): ("°", "degree", "degrees", "град"),
+    Unit("rad", "angle", 1.0): ("рад",),
+    Unit("Hz", "frequency", 1.0): ("Гц",),
+    Unit("V", "voltage", 1.0): ("volt", "volts", "В"),
+    Unit("kV", "voltage", 1e3): ("кВ",),
+    Unit("A", "current", 1.0): ("amp", "amps", "А"),
+    Unit("kA", "current", 1e3): ("кА",),
+    Unit("%", "share", 0.01): ("pct", "percent", "per cent"),
+    Unit("P/D", "pitch ratio", 1.0): ("H/D", "Н/D"),
+    Unit("microstrain", "strain", 1e-6): ("µε", "µm/m", "um/m", "ustrain", "µstrain", "мкм/м"),
 }
 _BY_SPELLING = {
     _spelling(name): unit for unit, others in _UNITS.items() for name in (unit.symbol, *others)
 }
+_HORSEPOWERS = ("hp", "bhp", "shp", "horsepower")
 
 
 def find_unit(text: str) -> Unit | None:
     return _BY_SPELLING.get(_spelling(text))
+
+
+def refuse_ambiguous(text: str) -> None:
+    """Raises ValueError for a name that two units share."""
+    if _spelling(text) in _HORSEPOWERS:
+        raise ValueError(
+            f'"{text}" can mean two units; write "metric hp" (735.5 W) or "imperial hp" (745.7 W)'
+        )
 
 
 def symbols_like(unit: Unit) -> list[str]:

@@ -1,28 +1,105 @@
-"""An MQTT source in the trial file."""
+"""An MQTT source in the trial file. No key holds a password: a record keeps the file's text."""
 
-from typing import Literal
+import re
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import AfterValidator, Field, model_validator
 
-from drivers.spec import BaseSource, ChannelSpec
+from drivers.orders import is_order
+from drivers.spec import BaseSource, ChannelSpec, NetworkEndpoint, Port, Rate
+
+TLS_PORT = 8883
+
+
+def has_wildcard(topic: str) -> bool:
+    return "+" in topic or "#" in topic
+
+
+def _filter(topic: str) -> str:
+    levels = topic.split("/")
+    whole = all(level in ("+", "#") or not has_wildcard(level) for level in levels)
+    if not whole or "#" in levels[:-1] or not topic.isprintable():
+        raise ValueError("+ stands for one whole level of a topic, and # for all the last ones")
+    return topic
+
+
+def _one_topic(topic: str) -> str:
+    if has_wildcard(topic) or not topic.isprintable():
+        raise ValueError("a topic that is published to cannot hold + or #")
+    return topic
+
+
+def _variable(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z_]\w*", name):
+        raise ValueError("give the name of an environment variable, never the secret itself")
+    return name
+
+
+Text = Annotated[str, Field(min_length=1, max_length=1000)]
+Topic = Annotated[Text, AfterValidator(_one_topic)]
+Variable = Annotated[str, AfterValidator(_variable)]
+
+
+class Broker(NetworkEndpoint):
+    """How to reach a broker and log in."""
+
+    port: Port = 1883
+    client_id: Text | None = None
+    username: Text | None = None
+    username_env: Variable | None = None
+    password_env: Variable | None = None
+    password_file: Text | None = None
+    tls: bool = False
+    ca_file: Text | None = None
+    cert_file: Text | None = None
+    key_file: Text | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tls_has_its_own_port(cls, table: Any) -> Any:
+        secure = isinstance(table, dict) and table.get("tls") is True
+        return {"port": TLS_PORT} | table if secure else table
+
+    @model_validator(mode="after")
+    def _can_log_in(self) -> Self:
+        if (self.username and self.username_env) or (self.password_env and self.password_file):
+            raise ValueError("give the user name in one way only, and the password too")
+        if (self.password_env or self.password_file) and not (self.username or self.username_env):
+            raise ValueError("a password needs username or username_env")
+        if not self.tls and (self.ca_file or self.cert_file or self.key_file):
+            raise ValueError("certificates need tls = true")
+        if self.key_file and not self.cert_file:
+            raise ValueError("key_file needs cert_file")
+        return self
 
 
 class MqttChannel(ChannelSpec):
-    topic: str
-    field: str | None = None
+    topic: Annotated[Text, AfterValidator(_filter)]
+    field: Text | None = None
+    time_field: Text | None = None
+    write_topic: Topic | None = None
+
+    @model_validator(mode="after")
+    def _time_needs_json(self) -> Self:
+        if self.time_field and not self.field:
+            raise ValueError("time_field needs field: a bare number carries no time")
+        return self
 
 
-class MqttSource(BaseSource):
+class MqttSource(Broker, BaseSource):
     kind: Literal["mqtt"]
-    host: str
-    port: int = Field(1883, ge=1, le=65535)
-    expected_hz: float = Field(1.0, gt=0, le=100)
-    channels: dict[str, MqttChannel]
+    expected_hz: Rate = 1.0
+    channels: dict[str, MqttChannel] = Field(default_factory=dict)
 
     @property
     def period_s(self) -> float:
         return 1 / self.expected_hz
 
-    @property
-    def address(self) -> str:
-        return f"{self.host}:{self.port}"
+    @model_validator(mode="after")
+    def _orders_have_one_topic(self) -> Self:
+        for name, channel in self.channels.items():
+            if channel.write_topic and not is_order(name):
+                raise ValueError(f'channel "{name}" is never written; remove write_topic')
+            if is_order(name) and has_wildcard(channel.write_topic or channel.topic):
+                raise ValueError(f'channel "{name}" needs a write_topic with no wildcard')
+        return self

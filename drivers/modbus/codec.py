@@ -1,0 +1,175 @@
+"""One channel's registers to a reading, and back."""
+
+import math
+import struct
+from typing import get_args
+
+from drivers.meaning import Meaning
+from drivers.modbus.spec import BIT_TABLES, ModbusChannel, Order, Span, Type
+from drivers.orders import HEARTBEAT
+from drivers.reading import Quality, Reading
+from drivers.scale import LARGEST, Scale
+
+ORDERS: tuple[Order, ...] = get_args(Order)
+TYPES: dict[Type, str] = dict(zip(get_args(Type), "hHiIqQfd", strict=True))
+
+_SMALLEST_FLOAT = 1.17e-38  # below it a float32 is denormal
+_LARGEST_FLOAT = 3.4e38
+_TINY = 1e-6  # of the plausible range: what a float with its words swapped often comes to
+_SIZEABLE = 1e-4
+_UNBOUNDED = (1e-7, 1e-2, 1e7)  # tiny, sizeable and large, for a channel that has no range
+
+
+class Format:
+    """A number's layout in registers."""
+
+    def __init__(self, type_: Type, order: Order) -> None:
+        # With the bytes of each word exchanged, a word swap becomes plain little-endian.
+        self._exchange = order in ("CDAB", "BADC")
+        self._struct = struct.Struct((">" if order in ("ABCD", "BADC") else "<") + TYPES[type_])
+        self.bits = 8 * self._struct.size
+        self.is_float = type_.startswith("float")
+        self.low: float = -(1 << self.bits - 1) if type_.startswith("int") else 0
+        self.high: float = self.low + (1 << self.bits) - 1
+        if self.is_float:
+            self.low, self.high = -_LARGEST_FLOAT, _LARGEST_FLOAT
+        self._exchanged = (
+            struct.Struct(f">{self.bits // 16}H"),
+            struct.Struct(f"<{self.bits // 16}H"),
+        )
+
+    def unpack(self, data: bytes) -> float:
+        number: float = self._struct.unpack(self._arranged(data) if self._exchange else data)[0]
+        return number
+
+    def pack(self, number: float) -> bytes:
+        data = self._struct.pack(number if self.is_float else round(number))
+        return self._arranged(data) if self._exchange else data
+
+    def _arranged(self, data: bytes) -> bytes:
+        big, little = self._exchanged
+        return little.pack(*big.unpack(data))
+
+
+class Register:
+    """A coil or a discrete input is handled as a register that holds 0 or 1."""
+
+    def __init__(self, name: str, spec: ModbusChannel, span: Span, meaning: Meaning) -> None:
+        self.name, self.spec, self.span = name, spec, span
+        self.type = spec.type or "uint16"
+        self.is_bit = span.table in BIT_TABLES or spec.bit is not None
+        self.format = Format(self.type, "ABCD" if span.table in BIT_TABLES else spec.order)
+        self.codes = self._codes()
+        self.scale = Scale(name, spec.model_copy(update={"no_value": self.codes}), meaning)
+        self.data = b""  # as last read
+        self.round_trip_ms: float | None = None
+        bound = max(-self.scale.meaning.low, self.scale.meaning.high)
+        limits = (_TINY * bound, _SIZEABLE * bound, bound) if bound < LARGEST else _UNBOUNDED
+        self._tiny, self._sizeable, self._large = limits
+        self._others = {order: Format(self.type, order) for order in ORDERS if order != spec.order}
+        self._rivals: dict[Order, float] = {}  # other orders that made sense when ours did not
+
+    def decode(self, data: bytes) -> Reading:
+        self.data = data
+        raw = self.format.unpack(data)
+        if self.spec.bit is not None:
+            raw = int(raw) >> self.spec.bit & 1
+        reading = self.scale.reading(raw)
+        if not self.format.is_float:
+            return reading
+        if (
+            self._rivals
+            or reading.value is None
+            or abs(raw) < 1e-3
+            or abs(reading.value) < self._tiny
+        ):
+            return self._doubted(raw, reading)
+        return reading
+
+    def encode(self, value: float | None) -> bytes | None:
+        """As a device would: it saturates. None if it has no way to say that it has no value."""
+        layout = self.format
+        if value is None or not math.isfinite(value):
+            if self.codes:
+                return layout.pack(min(max(self.codes[0][0], layout.low), layout.high))
+            return layout.pack(math.nan) if layout.is_float else None
+        raw = self.scale.raw(value)
+        if self.is_bit:
+            bit = (raw >= 0.5) << (self.spec.bit or 0)
+            return layout.pack(bit if bit <= layout.high else -bit)
+        if layout.is_float and abs(value) < self._tiny:
+            raw = self.scale.raw(0.0)
+        if not layout.low <= raw <= layout.high:
+            raw = min(max(self.scale.raw(value, signed=True), layout.low), layout.high)
+        return layout.pack(raw)
+
+    def encode_order(self, value: float) -> bytes | None:
+        """None unless the register can hold it, and it would read back as plausible."""
+        raw = self.scale.raw(value) if math.isfinite(value) else math.nan
+        low, high = (0, 1) if self.is_bit else (self.format.low, self.format.high)
+        if not low <= raw <= high:
+            return None
+        data = self.format.pack(raw)
+        return None if self.scale.reading(self.format.unpack(data)).value is None else data
+
+    def sensible(self, raw: float) -> float | None:
+        """The value, if it is plausible and not just a speck beside zero."""
+        value = self.scale.reading(raw).value
+        if value is None or abs(raw) < _SMALLEST_FLOAT:
+            return None
+        return value if self._sizeable <= abs(value) <= self._large else None
+
+    def _doubted(self, raw: float, reading: Reading) -> Reading:
+        """Catches a float in the wrong byte order, which is noise over the whole range of floats.
+
+        About one such value in ten is plausible. It is caught too while the order that made
+        sense of the values before it goes on giving nearly the same.
+        """
+        if reading.quality is Quality.MISSING:
+            return reading
+        others = {
+            order: value
+            for order, layout in self._others.items()
+            if (value := self.sensible(layout.unpack(self.data))) is not None
+        }
+        tiny = raw != 0 and self._is_speck(raw)
+        if tiny and self.spec.tiny_is_zero:
+            return self.scale.reading(0.0)
+        if tiny and (others or abs(raw) < _SMALLEST_FLOAT):
+            reading = Reading(
+                self.name, None, Quality.BAD, f"{raw:.2g} is too small to be measured"
+            )
+        if reading.value is None:
+            self._rivals = others
+            return reading
+        self._rivals = {
+            order: value
+            for order, value in others.items()
+            if math.isclose(value, self._rivals.get(order, math.inf), rel_tol=0.2)
+        }
+        if self._rivals:
+            return Reading(self.name, None, Quality.BAD, "it leaps about: check the byte order")
+        return reading
+
+    def _is_speck(self, raw: float) -> bool:
+        return abs(self.scale.value(raw) - self.scale.value(0.0)) < self._tiny
+
+    def _codes(self) -> tuple[tuple[float, float], ...]:
+        """The raw numbers that mean no value. By default, an integer at the end of its range."""
+        layout, declared = self.format, self.spec.no_value
+        if self.is_bit:
+            return ()
+        if declared is not None:
+            return tuple(span for first, last in declared for span in self._as_read(first, last))
+        if layout.is_float or self.name == HEARTBEAT:
+            return ()
+        return tuple((end, end) for end in (layout.high, layout.low) if end)
+
+    def _as_read(self, first: float, last: float) -> list[tuple[float, float]]:
+        """Manuals write 0x8000 for a signed register, and -999.9 for a float that is not quite."""
+        layout = self.format
+        if layout.is_float:
+            return [(first, last), (first - abs(first) * 1e-7, last + abs(last) * 1e-7)]
+        wrap = 1 << layout.bits
+        spans = [(first + shift, last + shift) for shift in (0, -wrap, wrap)]
+        return [(a, b) for a, b in spans if a <= layout.high and b >= layout.low]

@@ -1,0 +1,86 @@
+"""A Modbus device's channels."""
+
+from collections.abc import Mapping
+
+from drivers.errors import LinkError
+from drivers.feed import Diagnosis, Feed
+from drivers.meaning import Meaning
+from drivers.modbus.codec import Register
+from drivers.modbus.hints import other_readings, words_around
+from drivers.modbus.spec import BIT_TABLES, AnyModbusSource, Span, Table
+from drivers.reading import Quality
+
+_MODICON = (range(30000, 50000), range(10000, 20000))
+
+
+class ModbusFeed(Feed):
+    source: AnyModbusSource
+
+    def __init__(self, source: AnyModbusSource, meanings: Mapping[str, Meaning]) -> None:
+        super().__init__(source)
+        self.registers = registers_of(source, meanings)
+        self.heard: dict[Span, bytes] = {}  # every read's last answer, gaps and all
+
+    def order_words(self, channel: str, value: float) -> bytes:
+        data = self.registers[channel].encode_order(value)
+        if data is None:
+            raise LinkError(f"{value:g} is implausible for {channel}, or too big for its register")
+        return data
+
+    def diagnose(self) -> dict[str, Diagnosis]:
+        words = self._words()
+        qualities = {name: reading.quality for name, (_, reading) in self._latest.items()}
+        numbers = [r for r in self.registers.values() if not r.is_bit]
+        hints = other_readings(
+            [r for r in numbers if qualities.get(r.name) is Quality.BAD],
+            [r.span for r in numbers if qualities.get(r.name) is Quality.GOOD],
+            words,
+        )
+        return {
+            name: Diagnosis(
+                _place(register),
+                _shown(register),
+                register.round_trip_ms,
+                (*self._numbering_hint(register), *hints.get(name, ())),
+                "" if register.span.table in BIT_TABLES else words_around(register, words),
+            )
+            for name, register in self.registers.items()
+        }
+
+    def _words(self) -> dict[tuple[Table, int], bytes]:
+        reads = [*self.heard.items(), *((r.span, r.data) for r in self.registers.values())]
+        return {
+            (span.table, span.start + i): data[2 * i : 2 * i + 2]
+            for span, data in reads
+            for i in range(len(data) // 2)
+        }
+
+    def _numbering_hint(self, register: Register) -> tuple[str, ...]:
+        address = register.spec.address
+        refused = self.has_heard(register.name) and not register.data
+        if refused and "based" in self.source.addressing and any(address in r for r in _MODICON):
+            return (f'if the manual says {address}, set addressing = "40001" or "40000"',)
+        return ()
+
+
+def registers_of(source: AnyModbusSource, meanings: Mapping[str, Meaning]) -> dict[str, Register]:
+    return {
+        name: Register(name, channel, source.span(channel), meanings[name])
+        for name, channel in source.channels.items()
+    }
+
+
+def _place(register: Register) -> str:
+    spec, span = register.spec, register.span
+    place = f"{span.table} {spec.address}"
+    if spec.address != span.start:
+        place += f" (wire {span.start})"
+    if register.is_bit:
+        return place if spec.bit is None else f"{place}, bit {spec.bit}"
+    return f"{place}, {register.type}" + f" {spec.order}" * (span.size > 1 or spec.order != "ABCD")
+
+
+def _shown(register: Register) -> str:
+    if register.span.table in BIT_TABLES:
+        return register.data.hex()[-1:]
+    return register.data.hex(" ", 2).upper()

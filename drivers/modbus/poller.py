@@ -1,0 +1,159 @@
+"""Polls one unit, so that a bad address or a dead unit costs the others as little as it can."""
+
+import asyncio
+import time
+from contextlib import suppress
+
+from drivers.clock import Clock
+from drivers.errors import LinkError
+from drivers.modbus.blocks import Block, plan_blocks
+from drivers.modbus.feed import ModbusFeed
+from drivers.modbus.hints import REACH
+from drivers.modbus.line import Line, NoAnswer
+from drivers.modbus.spec import Span
+from drivers.modbus.unit import Refused, Unit, WrongLength
+from drivers.reading import Quality, Reading, Sink
+from drivers.stream import RETRY_S
+
+_RETRY_REFUSED_S = 1.0
+_REST_PER_SECOND_LOST = 8  # so that what is dead takes about a tenth of the line's time
+_LONGEST_REST_S = 10.0
+_NOTABLE_AGE_S = 0.05
+
+
+class Poller:
+    def __init__(self, feed: ModbusFeed, line: Line, clock: Clock) -> None:
+        self._feed, self._line, self._clock = feed, line, clock
+        self._unit = Unit(feed.source, line)
+        self._blocks = self._planned()
+        self._silences = 0  # requests in a row that got no answer
+        self._rest_s = 0.0
+
+    async def run(self, sink: Sink) -> None:
+        period_s = self._feed.source.period_s / self._clock.speed
+        due = time.perf_counter()
+        try:
+            while True:
+                if readings := await self._poll():
+                    sink(self._feed.batch(self._clock.now(), readings))
+                self._feed.warning = self._line.warning
+                now = time.perf_counter()
+                due = max(due + period_s, now - period_s)
+                if self._rest_s:
+                    due, self._rest_s = now + self._rest_s, 0.0
+                await asyncio.sleep(due - now)
+        finally:
+            self._line.close()
+
+    async def write(self, channel: str, value: float) -> float:
+        register = self._feed.registers[channel]
+        await self._unit.write(register.span, self._feed.order_words(channel, value))
+        reading = register.decode((await self._unit.read(register.span))[0])
+        if reading.value is None:
+            raise LinkError(f"{channel} reads back badly: {reading.detail}")
+        return reading.value
+
+    async def look_around(self) -> None:
+        """Reads the registers beside each implausible channel. Only `hil check` does this."""
+        feed = self._feed
+        for name, register in feed.registers.items():
+            if register.is_bit or feed.latest(name, self._clock.now()).quality is not Quality.BAD:
+                continue
+            table, start, size = register.span
+            # Some devices refuse half of a value, so whole ones are tried as well as single words.
+            spans = [Span(table, start + shift, size) for shift in (-1, 1, -size - 1, size - 1)]
+            spans += [Span(table, at, 1) for at in range(start - REACH, start + size + REACH)]
+            for span in dict.fromkeys(spans):
+                if span.start >= 0 and span.end <= 0x10000 and span not in feed.heard:
+                    with suppress(Refused):
+                        feed.heard[span] = (await self._unit.read(span))[0]
+
+    def _planned(self) -> list[Block]:
+        self._feed.heard.clear()
+        return plan_blocks(self._feed.registers.values(), self._feed.source)
+
+    async def _poll(self) -> list[Reading]:
+        parts: list[tuple[float, list[Reading]]] = []
+        waiting, recovered = self._blocks[::-1], False
+        while waiting and not self._rest_s:
+            block = waiting.pop()
+            began = time.perf_counter()
+            try:
+                if began >= block.retry_at:
+                    was_refused = bool(block.refusal)
+                    readings = await self._read(block)
+                    parts.append((self._clock.now(), readings))
+                    recovered |= was_refused
+            except Refused as refusal:
+                waiting += self._refused(block, refusal)
+            except NoAnswer as silence:
+                self._unanswered(block, str(silence), time.perf_counter() - began)
+            except LinkError as fault:
+                self._feed.report(str(fault))
+                self._rest_s = RETRY_S / 2
+            if block.refusal and not self._silences and not self._rest_s:
+                bad = [Reading(r.name, None, Quality.BAD, block.refusal) for r in block.registers]
+                parts.append((self._clock.now(), bad))
+        if recovered:  # a device that was starting up may take whole blocks now
+            self._blocks = self._planned()
+        now = self._clock.now()
+        return [
+            reading._replace(age_s=round(now - at, 3)) if now - at > _NOTABLE_AGE_S else reading
+            for at, readings in parts
+            for reading in readings
+        ]
+
+    async def _read(self, block: Block) -> list[Reading]:
+        data, round_trip_ms = await self._unit.read(block.span)
+        block.failures, block.refusal = 0, ""
+        self._answered()
+        self._feed.heard[block.span], self._feed.round_trip_ms = data, round_trip_ms
+        return block.decode(data, round_trip_ms)
+
+    def _answered(self) -> None:
+        self._silences = 0
+        self._feed.report()
+
+    def _refused(self, block: Block, refusal: Refused) -> list[Block]:
+        """The smaller blocks to try instead, if any."""
+        self._answered()
+        block.failures += 1
+        if isinstance(refusal, WrongLength) and block.failures == 1:
+            return []
+        if halves := self._split(block):
+            return halves
+        self._give_up(block, str(refusal), _RETRY_REFUSED_S / self._clock.speed)
+        return []
+
+    def _unanswered(self, block: Block, why: str, lost_s: float) -> None:
+        rest_s = min(_REST_PER_SECOND_LOST * lost_s, _LONGEST_REST_S)
+        self._silences += 1
+        self._blocks.remove(block)
+        self._blocks.append(block)  # the others go first next time
+        if self._silences > 1:
+            self._feed.report(why)
+            self._rest_s = max(rest_s if self._others_are_alive() else 0.0, RETRY_S / 2)
+            return
+        self._feed.detail = why
+        block.failures += 1
+        # The unit answers everything else: some ignore a bad address instead of refusing it.
+        if block.failures > 2 and len(self._blocks) > 1 and not self._split(block):
+            self._give_up(block, f"for this address, {why}", rest_s)
+
+    def _split(self, block: Block) -> list[Block]:
+        if halves := block.halves():
+            place = self._blocks.index(block)
+            self._blocks[place : place + 1] = halves
+            self._feed.heard.pop(block.span, None)
+        return halves
+
+    def _give_up(self, block: Block, why: str, rest_s: float) -> None:
+        block.refusal, block.retry_at = why, time.perf_counter() + rest_s
+        self._feed.heard.pop(block.span, None)
+        for register in block.registers:
+            register.data = b""
+
+    def _others_are_alive(self) -> bool:
+        since = time.perf_counter() - _LONGEST_REST_S / 2
+        own = self._feed.source.device_id
+        return any(unit != own and at > since for unit, at in self._line.answered_at.items())

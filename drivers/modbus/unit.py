@@ -1,0 +1,81 @@
+"""Reads and writes on one unit, with its refusals put into words."""
+
+import struct
+
+from pymodbus.pdu import ModbusPDU, bit_message, register_message
+
+from drivers.errors import LinkError
+from drivers.modbus.framing import EXCEPTION
+from drivers.modbus.line import Line, NoAnswer
+from drivers.modbus.spec import BIT_TABLES, AnyModbusSource, Span
+
+_READS: dict[str, type[ModbusPDU]] = {
+    "coil": bit_message.ReadCoilsRequest,
+    "discrete": bit_message.ReadDiscreteInputsRequest,
+    "holding": register_message.ReadHoldingRegistersRequest,
+    "input": register_message.ReadInputRegistersRequest,
+}
+_REFUSALS = {1: "no such function", 2: "no such address", 3: "illegal value", 4: "device failure"}
+_PASSING = {
+    5: "is busy",
+    6: "is busy",
+    10: "cannot be reached by the gateway: check device_id",
+    11: "does not answer the gateway: check device_id and the wiring",
+}
+_WRITE_REPLY = 5
+
+
+class Refused(LinkError):
+    """The device answered, but not with what was asked for."""
+
+
+class WrongLength(Refused):
+    pass
+
+
+class Unit:
+    def __init__(self, source: AnyModbusSource, line: Line) -> None:
+        self._source, self._line = source, line
+
+    async def read(self, span: Span) -> tuple[bytes, float]:
+        """Two bytes for each register or bit, and the round trip in milliseconds."""
+        bits = span.table in BIT_TABLES
+        size = (span.size + 7) // 8 if bits else 2 * span.size
+        request = _READS[span.table](address=span.start, count=span.size)
+        pdu, round_trip_ms = await self._ask(request, span, 2 + size)
+        if pdu[1] != size or len(pdu) != 2 + size:
+            raise WrongLength(f"the answer for {_named(span)} has {len(pdu) - 2} bytes, not {size}")
+        if bits:
+            packed = int.from_bytes(pdu[2:], "little")
+            return b"".join((packed >> i & 1).to_bytes(2) for i in range(span.size)), round_trip_ms
+        return pdu[2:], round_trip_ms
+
+    async def write(self, span: Span, data: bytes) -> None:
+        words = struct.unpack(f">{span.size}H", data)
+        request: ModbusPDU
+        if span.table == "coil":
+            request = bit_message.WriteSingleCoilRequest(address=span.start, bits=[bool(words[0])])
+        elif span.size == 1 and not self._source.write_multiple:
+            request = register_message.WriteSingleRegisterRequest(
+                address=span.start, registers=words
+            )
+        else:
+            request = register_message.WriteMultipleRegistersRequest(
+                address=span.start, registers=words
+            )
+        await self._ask(request, span, _WRITE_REPLY)
+
+    async def _ask(self, request: ModbusPDU, span: Span, size: int) -> tuple[bytes, float]:
+        request.dev_id = self._source.device_id
+        pdu, round_trip_ms = await self._line.ask(request, size, self._source.timeout_s)
+        if pdu[0] < EXCEPTION:
+            return pdu, round_trip_ms
+        code = pdu[1]
+        if code in _PASSING:
+            raise NoAnswer(f"unit {request.dev_id} {_PASSING[code]}")
+        reason = _REFUSALS.get(code, "no reason known")
+        raise Refused(f"the device refuses {_named(span)}: {reason} (exception {code})")
+
+
+def _named(span: Span) -> str:
+    return f"{span.table} {span.start}" + f"-{span.end - 1}" * (span.size > 1)

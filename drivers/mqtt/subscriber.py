@@ -1,0 +1,91 @@
+"""Keeps one source subscribed, through every restart of its broker."""
+
+import asyncio
+import math
+import time
+from pathlib import Path
+
+import aiomqtt
+
+from drivers.clock import Clock
+from drivers.errors import LinkError
+from drivers.mqtt.connection import Client, Login
+from drivers.mqtt.feed import MqttFeed
+from drivers.reading import Quality, Sink
+from drivers.stream import RETRY_S
+
+_READ_BACK_S = 1.0
+_LONGEST_RETRY_S = 1.0
+
+
+class Subscriber:
+    def __init__(self, feed: MqttFeed, clock: Clock, folder: Path | None) -> None:
+        self._feed, self._clock = feed, clock
+        self._login = Login(feed.source, folder, f'source "{feed.source.name}"')
+        self._client: Client | None = None
+        self._watchers: dict[asyncio.Queue[float], str] = {}  # writes that await their read-back
+
+    async def run(self, sink: Sink) -> None:
+        retry_s = RETRY_S / 4
+        while True:
+            inbox: asyncio.Queue[aiomqtt.Message] = asyncio.Queue()
+            try:
+                async with self._login.connected(inbox) as client:
+                    await self._subscribe(client)
+                    retry_s = RETRY_S / 4
+                    async for message in client.messages:
+                        self._deliver(message, sink)
+                        # The iterator is slower than the socket, and a backlog would age unseen.
+                        while not inbox.empty():
+                            self._deliver(inbox.get_nowait(), sink)
+            except LinkError as fault:
+                self._feed.report(str(fault))
+            finally:
+                self._client = None
+            await asyncio.sleep(retry_s)
+            retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
+
+    async def write(self, channel: str, value: float) -> float:
+        topic, payload = self._feed.order_message(channel, value)
+        if self._client is None:
+            raise LinkError(self._feed.health().detail)
+        heard: asyncio.Queue[float] = asyncio.Queue()
+        self._watchers[heard] = channel
+        read_back = None
+        try:
+            async with asyncio.timeout(_READ_BACK_S):
+                # Never retained or queued: an order must not arrive after its time.
+                await self._client.publish(topic, payload, qos=0, retain=False, timeout=math.inf)
+                # A report of the previous order may be on its way already.
+                while read_back is None or not math.isclose(read_back, value, rel_tol=1e-6):
+                    read_back = await heard.get()
+        except (TimeoutError, aiomqtt.MqttError):
+            if read_back is None:
+                raise LinkError(f"{channel} was not read back from the broker") from None
+        finally:
+            del self._watchers[heard]
+        return read_back
+
+    async def _subscribe(self, client: Client) -> None:
+        topics = list(self._feed.by_topic)
+        began = time.perf_counter()
+        # aiomqtt's own timeout can swallow a cancellation on Python 3.11.
+        async with asyncio.timeout(client.timeout):
+            grants = await client.subscribe([(topic, 0) for topic in topics], timeout=math.inf)
+        self._feed.round_trip_ms = round(1e3 * (time.perf_counter() - began), 1)
+        self._feed.report()
+        self._client = client
+        for topic, grant in zip(topics, grants, strict=False):
+            if getattr(grant, "is_failure", False):
+                self._feed.warning = f"the broker does not let this user subscribe to {topic}"
+
+    def _deliver(self, message: aiomqtt.Message, sink: Sink) -> None:
+        now = self._clock.now()
+        batch = self._feed.receive(message.topic.value, message.payload, now, message.retain)
+        if batch is None:
+            return
+        sink(batch)
+        for heard, channel in self._watchers.items():
+            for name, value, quality, *_ in batch.readings:
+                if name == channel and value is not None and quality is Quality.GOOD:
+                    heard.put_nowait(value)

@@ -1,0 +1,1 @@
+"""NMEA 0183 over serial lines, TCP and UDP."""

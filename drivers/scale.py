@@ -1,0 +1,90 @@
+"""From the number that a device sends to a reading, and back."""
+
+import math
+from dataclasses import replace
+
+from drivers.curve import along
+from drivers.meaning import Meaning
+from drivers.reading import Quality, Reading
+from drivers.spec import ChannelSpec
+
+LARGEST = 1e15  # beyond any measurement, whatever its unit
+_CURVE_OVERRUN = 0.1  # of the span: 4-20 mA is believed from 2.4 mA, so a broken loop is not
+
+
+class Scale:
+    """Raises ValueError, beginning with the key at fault, if the keys do not suit the channel."""
+
+    def __init__(self, name: str, spec: ChannelSpec, meaning: Meaning) -> None:
+        self.name = name
+        self.meaning = replace(
+            meaning,
+            low=max(meaning.low, -LARGEST) if spec.min is None else spec.min,
+            high=min(meaning.high, LARGEST) if spec.max is None else spec.max,
+            circular=meaning.circular or _is_users_direction(spec, meaning),
+        )
+        if self.meaning.low >= self.meaning.high:
+            raise ValueError(f"min, max: they leave no plausible value in {meaning.unit}")
+        self._factor, self._offset = spec.scale, spec.offset
+        self._no_value = spec.no_value or ()
+        self._turn_deg = _turn_deg(spec, meaning)
+        self._span = _span(spec)
+        try:
+            conversion = along(spec.curve) if spec.curve else meaning.conversion_from(spec.unit)
+        except ValueError as error:
+            raise ValueError(f"unit: {error}") from None
+        self._forward, self._backward = conversion
+
+    def reading(self, raw: float) -> Reading:
+        for first, last in self._no_value:
+            if first <= raw <= last:
+                return Reading(self.name, None, Quality.MISSING, f"{raw:g} means no value")
+        said = raw * self._factor + self._offset
+        if not math.isfinite(said):
+            return Reading(self.name, None, Quality.BAD, "not a number")
+        if self._span and not self._span[0] <= said <= self._span[1]:
+            return Reading(self.name, None, Quality.BAD, f"{said:.6g} is far off the curve")
+        reading = self.meaning.judge(self.name, self._forward(said))
+        if self._turn_deg and reading.value is not None:
+            return Reading(self.name, (reading.value + self._turn_deg) % 360)
+        return reading
+
+    def value(self, raw: float) -> float:
+        """What the number would mean, plausible or not."""
+        return self._forward(raw * self._factor + self._offset)
+
+    def raw(self, value: float, signed: bool = False) -> float:
+        """What a device would send. `signed` gives a direction as -180 to 180."""
+        if self.meaning.circular:
+            value = (value - self._turn_deg) % 360
+            value -= 360 * (value > self.meaning.high or (signed and value > 180))
+        return (self._backward(value) - self._offset) / self._factor
+
+
+def _span(spec: ChannelSpec) -> tuple[float, float] | None:
+    if not spec.curve:
+        return None
+    low, high = min(spec.curve)[0], max(spec.curve)[0]
+    margin = _CURVE_OVERRUN * (high - low)
+    return low - margin, high + margin
+
+
+def _is_users_direction(spec: ChannelSpec, meaning: Meaning) -> bool:
+    declared = bool(spec.direction or spec.reference)
+    return declared and not meaning.circular and meaning.unit in ("deg", "°")
+
+
+def _turn_deg(spec: ChannelSpec, meaning: Meaning) -> float:
+    """What to add to the sender's direction to get the channel's."""
+    if _is_users_direction(spec, meaning):
+        return spec.variation_deg or 0.0
+    if not meaning.circular:
+        if spec.direction or spec.reference:
+            raise ValueError("direction, reference: this channel is no direction; remove them")
+        return 0.0
+    if meaning.off_bow and spec.reference in ("true", "magnetic"):
+        raise ValueError("reference: this is a compass bearing, so name the channel current.set")
+    if not meaning.off_bow and spec.reference == "bow":
+        raise ValueError("reference: this is taken from the bow, so name the channel current.angle")
+    own = "from" if meaning.off_bow else "toward"
+    return (180.0 if spec.direction not in (None, own) else 0.0) + (spec.variation_deg or 0.0)

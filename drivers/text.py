@@ -1,0 +1,7 @@
+"""Text from the wire, made safe to show."""
+
+
+def printable(text: str, longest: int = 120) -> str:
+    """Shortened, and without anything that a terminal would obey."""
+    shown = "".join(c if c.isprintable() else " " if c.isspace() else "?" for c in text[:longest])
+    return shown + "…" * (len(text) > longest)

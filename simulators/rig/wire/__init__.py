@@ -1,0 +1,6 @@
+"""Puts a simulated ship's values on the wire that a trial file describes."""
+
+from simulators.rig.wire.direct import DirectWire
+from simulators.rig.wire.loopback import Wire
+
+__all__ = ["DirectWire", "Wire"]

@@ -1,0 +1,135 @@
+"""A Modbus TCP or RTU-over-TCP server that holds just the registers that the file maps."""
+
+import asyncio
+import struct
+from collections.abc import Sequence
+
+from pymodbus.framer import FramerRTU, FramerSocket
+from pymodbus.pdu import DecodePDU
+
+from drivers.modbus.blocks import plan_blocks
+from drivers.modbus.codec import Register
+from drivers.modbus.feed import ModbusFeed
+from drivers.modbus.framing import EXCEPTION
+from drivers.modbus.spec import BIT_TABLES, RtuSource, Span, Table
+from drivers.orders import is_order
+from simulators.rig.wire.panel import Panel
+from simulators.rig.wire.server import Server
+
+_READS: dict[int, Table] = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
+_WRITES = (5, 6, 15, 16, 21, 22, 23)
+_NO_FUNCTION, _NO_ADDRESS, _BAD_VALUE, _FAILURE, _NO_UNIT = 1, 2, 3, 4, 11
+
+
+class _Refusal(Exception):
+    """Its argument is the Modbus exception code."""
+
+
+class _Silence(Exception):
+    pass
+
+
+class ModbusServer(Server):
+    def __init__(self, feeds: Sequence[ModbusFeed], panel: Panel) -> None:
+        super().__init__(feeds, panel)
+        first = feeds[0].source
+        self._rtu = isinstance(first, RtuSource)
+        self._echo = isinstance(first, RtuSource) and first.echo
+        self._framer = (FramerRTU if self._rtu else FramerSocket)(DecodePDU(True))
+        self._units: dict[int, list[ModbusFeed]] = {}
+        # By unit, table and address. A gap that the file allows reads to span holds no register.
+        self._map: dict[tuple[int, Table, int], list[tuple[Register, str]]] = {}
+        for feed in feeds:
+            self._add(feed)
+
+    async def serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        received = b""
+        while data := await reader.read(4096):
+            if self.is_cut:
+                continue
+            if self._echo:
+                writer.write(data)
+            received = received[-4096:] + data
+            while received and (frame := self._framer.decode(received))[0]:
+                used, unit, transaction, request = frame
+                received = received[used:]
+                if request and (reply := self._reply(unit, request)):
+                    writer.write(self._framer.encode(reply, unit, transaction))
+            await writer.drain()
+
+    def _add(self, feed: ModbusFeed) -> None:
+        unit = feed.source.device_id
+        self._units.setdefault(unit, []).append(feed)
+        for block in plan_blocks(feed.registers.values(), feed.source):
+            for address in range(block.span.start, block.span.end):
+                self._map.setdefault((unit, block.span.table, address), [])
+        for register in feed.registers.values():
+            for address in range(register.span.start, register.span.end):
+                self._map[unit, register.span.table, address].append((register, feed.source.name))
+
+    def _reply(self, unit: int, request: bytes) -> bytes | None:
+        function = request[0]
+        self.panel.writes += function in _WRITES
+        try:
+            if unit not in self._units:
+                raise _Silence if self._rtu else _Refusal(_NO_UNIT)
+            if len(request) < 5:
+                raise _Refusal(_BAD_VALUE if function in _READS else _NO_FUNCTION)
+            address, count = struct.unpack_from(">HH", request, 1)
+            if function in _READS:
+                data = self._read(unit, Span(_READS[function], address, count))
+                return bytes([function, len(data)]) + data
+            if function == 5:
+                self._write(unit, Span("coil", address, 1), (count == 0xFF00).to_bytes(2))
+            elif function == 6:
+                self._write(unit, Span("holding", address, 1), request[3:5])
+            elif function == 16:
+                self._write(unit, Span("holding", address, count), request[6:])
+            else:
+                raise _Refusal(_NO_FUNCTION)
+        except _Refusal as refusal:
+            return bytes([function | EXCEPTION, refusal.args[0]])
+        except _Silence:
+            return None
+        return request[:5]
+
+    def _registers(self, unit: int, span: Span) -> list[Register]:
+        found: dict[Register, str] = {}
+        for address in range(span.start, span.end):
+            if (held := self._map.get((unit, span.table, address))) is None:
+                raise _Refusal(_NO_ADDRESS)
+            found.update(held)
+        if found and self.panel.severed.issuperset(found.values()):
+            raise _Silence
+        return list(found)
+
+    def _read(self, unit: int, span: Span) -> bytes:
+        most = max(feed.source.max_registers for feed in self._units[unit])
+        if not 1 <= span.size <= most * (16 if span.table in BIT_TABLES else 1):
+            raise _Refusal(_BAD_VALUE)
+        margin = 6  # a read may begin or end inside a value
+        words = bytearray(2 * span.size + 2 * margin)
+        for register in sorted(self._registers(unit, span), key=lambda register: register.is_bit):
+            data = register.encode(self.panel.values.get(register.name))
+            if data is None:
+                raise _Refusal(_FAILURE)
+            at = margin + 2 * (register.span.start - span.start)
+            if register.is_bit:
+                data = bytes(new | old for new, old in zip(data, words[at:], strict=False))
+            words[at : at + len(data)] = data
+        del words[:margin], words[-margin:]
+        if span.table in BIT_TABLES:
+            packed = sum(bit << i for i, bit in enumerate(words[1::2]))
+            return packed.to_bytes((span.size + 7) // 8, "little")
+        return bytes(words)
+
+    def _write(self, unit: int, span: Span, data: bytes) -> None:
+        registers = self._registers(unit, span)
+        if len(registers) != 1 or registers[0].span != span or not is_order(registers[0].name):
+            raise _Refusal(_NO_ADDRESS)
+        order = registers[0]
+        if len(data) != 2 * span.size:
+            raise _Refusal(_BAD_VALUE)
+        if (value := order.scale.reading(order.format.unpack(data)).value) is None:
+            raise _Refusal(_BAD_VALUE)
+        self.panel.obey(order.name, value)
