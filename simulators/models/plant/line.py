@@ -69,6 +69,7 @@ class Line(Diesel):
     blade_pitch: float
     generator_kw: float
     thrust_n: float
+    propeller_nm: float  # the water's torque
 
 
 @compiled
@@ -81,7 +82,7 @@ def turn_line(line: Line, chart: Chart, hull: Surge, bus_live: Flag) -> float:
     screw_speed = abs(line.shaft_speed * line.blade_pitch) / line.service_screw_speed
     wake, deduction = wake_and_deduction(hull, screw_speed)
     line.shaft_rpm = line.shaft_speed * line.rated_rpm / line.gear_ratio
-    line.thrust_n, propeller_nm = thrust_and_torque(
+    line.thrust_n, line.propeller_nm = thrust_and_torque(
         chart,
         (line.fit_level, line.fit_slope, line.fit_response, line.fit_astern, line.fit_abeam),
         hull.density,
@@ -90,7 +91,7 @@ def turn_line(line: Line, chart: Chart, hull: Surge, bus_live: Flag) -> float:
         line.ahead_m_s + (1.0 - wake) * hull.speed_m_s,
         line.abeam_m_s,
     )
-    _share_torque(line, propeller_nm, _work_shaft_machine(line, bus_live))
+    _share_torque(line, _work_shaft_machine(line, bus_live))
     return (1.0 - deduction) * line.thrust_n
 
 
@@ -123,13 +124,13 @@ def _work_shaft_machine(line: Line, bus_live: Flag) -> float:
 
 
 @compiled
-def _share_torque(line: Line, propeller_nm: float, machine: float) -> None:
+def _share_torque(line: Line, machine: float) -> None:
     """Accelerates both sides of the clutch, and reads the two torque meters."""
     efficiency = line.gear_efficiency
-    if propeller_nm * line.shaft_speed < 0.0:  # windmilling: the loss is the propeller's
+    if line.propeller_nm * line.shaft_speed < 0.0:  # windmilling: the loss is the propeller's
         efficiency = 1.0 / efficiency
     per_nm = through_gear(1.0 / line.rated_torque_nm, line.gear_ratio, efficiency)
-    propeller = propeller_nm * per_nm
+    propeller = line.propeller_nm * per_nm
     shaft_inertia_s = line.propeller_inertia_s / efficiency
 
     if line.locked:

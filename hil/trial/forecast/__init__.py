@@ -1,0 +1,1 @@
+"""What happens next: the plant, run ahead from the ship's present state."""

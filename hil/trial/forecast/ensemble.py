@@ -1,0 +1,118 @@
+"""The same manoeuvre on many ships, each one as likely as the next to be ours."""
+
+from functools import cache
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from hil.trial.forecast.situation import Change, Present, give_orders
+from simulators.models.plant import Plant
+from simulators.models.plant.kernel import Floats
+from simulators.models.plant.memory import Memory
+from simulators.models.plant.scatter import UNCERTAIN_DIESEL, UNCERTAIN_SHAFT
+
+MEMBERS = 32  # the first is the ship as we believe her to be
+SAMPLE_S = 0.25
+
+_UNCERTAIN_FIT = ("slope", "response", "astern", "abeam")
+_STABLE_STEPS = 1.8  # time constants; RK4 is stable up to 2.78
+_LINE_FIELDS = ("torque_pct", "engine_rpm", "pitch", "trip")
+_BUS_FIELDS = ("speed", "voltage", "live")
+_GENSET_FIELDS = ("power_kw", "trip")
+
+
+class Runs(NamedTuple):
+    """Each value by sample and member; a genset's, by genset as well."""
+
+    time_s: Floats
+    line: dict[str, Floats]
+    bus: dict[str, Floats]
+    gensets: dict[str, Floats]
+
+
+def run_ensemble(
+    plant: Plant, present: Present, change: Change, horizon_s: float, members: int = MEMBERS
+) -> Runs:
+    """Uses `plant` up."""
+    off = plant.ship.shafts[0].dynamics.uncertainty_pct / 100
+    levels = _levels_for_the_measured_torque(plant, present) if members > 1 else None
+    line = plant.lines[0]
+    pitch_move = abs(change.levers.pitch_ratio - line.pitch)
+    rpm_move = abs(change.levers.engine_rpm / line.rated_rpm - line.speed)
+    give_orders(plant, change)
+
+    memory = plant.memory.repeated(members)
+    lines = memory.tables.lines[:, 0]
+    if levels is not None:
+        _vary_machinery(memory, off)
+        _vary_propeller(memory, present)
+        lines["fit_level"] *= levels
+        lines["ahead_m_s"] += present.gust_m_s * _normal("ahead")
+        lines["abeam_m_s"] += present.gust_m_s * _normal("abeam")
+    for field, travel, move in (
+        ("pitch_travel_s", line.max_pitch - line.min_pitch, pitch_move),
+        ("rpm_travel_s", 1.0, rpm_move),
+    ):
+        if change.ramp_s and move > 1e-6:
+            lines[field] = np.maximum(lines[field], change.ramp_s * travel / move)
+    return _watch(memory, horizon_s, _STABLE_STEPS * (1 - off) * plant.quickest_s)
+
+
+def _watch(memory: Memory, horizon_s: float, longest_step_s: float) -> Runs:
+    places, count = memory.places, max(round(horizon_s / SAMPLE_S), 1)
+    watched = [places.lines[field] for field in _LINE_FIELDS]
+    if memory.shape.gensets:
+        watched += [places.buses[field] for field in _BUS_FIELDS]
+        watched += [places.gensets[field] for field in _GENSET_FIELDS]
+    trace = memory.trace(np.hstack(watched).T, horizon_s / count, count, longest_step_s)
+    line, bus, gensets = np.split(trace, [len(_LINE_FIELDS), len(_LINE_FIELDS + _BUS_FIELDS)], 1)
+    return Runs(
+        np.linspace(0.0, horizon_s, count + 1),
+        dict(zip(_LINE_FIELDS, line.swapaxes(0, 1), strict=True)),
+        dict(zip(_BUS_FIELDS, bus.swapaxes(0, 1), strict=False)),
+        dict(zip(_GENSET_FIELDS, np.split(gensets, len(_GENSET_FIELDS), 1), strict=True)),
+    )
+
+
+def _vary_machinery(memory: Memory, off: float) -> None:
+    for table, keys in (
+        (memory.tables.lines, UNCERTAIN_SHAFT),
+        (memory.tables.gensets, UNCERTAIN_DIESEL),
+    ):
+        for key in keys:
+            table[key.replace("_kg_m2", "_s")] *= 1 + off * (2 * _ranks()[key][:, None] - 1)
+
+
+def _vary_propeller(memory: Memory, present: Present) -> None:
+    lines = memory.tables.lines[:, 0]
+    for key in _UNCERTAIN_FIT:
+        lines[f"fit_{key}"] += present.estimate.fit_spread.get(key, 0.0) * _normal(key)
+    lines["fit_slope"] = np.maximum(lines["fit_slope"], 0.2)
+    lines["fit_response"] = np.maximum(lines["fit_response"], 0.0)
+
+
+def _levels_for_the_measured_torque(plant: Plant, present: Present) -> Floats:
+    """Whatever else is unknown of the propeller, its present torque is known."""
+    memory = plant.memory.repeated(MEMBERS)
+    _vary_propeller(memory, present)
+    memory.advance(0.0, SAMPLE_S)
+    torque = np.abs(memory.tables.lines["propeller_nm"][:, 0]) + 1e-9
+    levels: Floats = np.clip(torque[0] / torque, 0.4, 2.5)
+    return levels
+
+
+@cache
+def _ranks() -> dict[str, Floats]:
+    """A Latin hypercube in 0..1, the same every time, so that a forecast does not flicker."""
+    keys = (*UNCERTAIN_SHAFT, *_UNCERTAIN_FIT, "ahead", "abeam")
+    draws = np.random.default_rng(0).standard_normal((MEMBERS - 1, len(keys)))
+    # So few random draws correlate by chance; orthogonal columns do not.
+    uncorrelated, _ = np.linalg.qr(draws - draws.mean(axis=0))
+    ranks = (uncorrelated.argsort(axis=0).argsort(axis=0) + 0.5) / (MEMBERS - 1)
+    return {key: np.append(0.5, column) for key, column in zip(keys, ranks.T, strict=True)}
+
+
+@cache
+def _normal(key: str) -> Floats:
+    return np.array([NormalDist().inv_cdf(rank) for rank in _ranks()[key]])

@@ -1,0 +1,138 @@
+"""One forecast, ready to run on any thread."""
+
+import math
+from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from hil.status.forecast import Band, Curves, Forecast
+from hil.status.shaft import Target
+from hil.trial.envelope import Envelope
+from hil.trial.forecast import crossings
+from hil.trial.forecast.ensemble import Runs, run_ensemble
+from hil.trial.forecast.situation import Change, Levers, Present, plant_at
+from hil.trial.moment import Estimate
+from simulators.models.plant import Plant
+from simulators.models.plant.kernel import Floats
+
+__all__ = ["Job", "Levers", "Peek", "Prediction"]
+
+HORIZON_S = 60.0
+SETTLED_TORQUE_PCT, SETTLED_RPM_PCT = 1.0, 0.5
+
+_NINE_IN_TEN = 1.645  # standard deviations, either side
+_SYNCHRONOUS_WITHIN = 0.05  # of rated speed; further off, a shaft generator has a converter
+
+
+class Prediction(NamedTuple):
+    shaft: str
+    start: Estimate
+    levers: Levers
+    forecast: Forecast
+    curves: Curves
+
+
+class Peek(NamedTuple):
+    """Sizes: astern they are still positive."""
+
+    peak_torque_pct: float
+    min_engine_rpm: float
+    max_engine_rpm: float
+
+
+@dataclass(frozen=True)
+class Job:
+    template: Plant  # of one shaft line; only ever copied
+    envelope: Envelope
+    present: Present
+    change: Change
+    target: Target | None = None
+    horizon_s: float = HORIZON_S
+    thinning: int = 2  # the curves keep one sample in so many
+
+    def peek(self) -> Peek:
+        """The ship as we believe her to be, with no band."""
+        plant = plant_at(self.template, self.present)
+        runs = run_ensemble(plant, self.present, self.change, self.horizon_s, members=1)
+        rpm = np.abs(runs.line["engine_rpm"])
+        return Peek(float(_torque_pct(runs).max()), float(rpm.min()), float(rpm.max()))
+
+    def run(self) -> Prediction:
+        ship, present = self.template.ship, self.present
+        plant = plant_at(self.template, present)
+        usual_speed = plant.bus.speed
+        runs = run_ensemble(plant, present, self.change, self.horizon_s)
+        rated_rpm, rated_hz = ship.shafts[0].engine.rated_rpm, ship.bus.frequency_hz
+        torque_pct, rpm = _torque_pct(runs), runs.line["engine_rpm"]
+
+        limits = crossings.engine_limits(runs, torque_pct, rated_rpm, self.envelope, self.target)
+        frequency = None
+        if present.bus:
+            limits = chain(limits, crossings.bus_limits(runs, ship))
+            # The sets' real speed setting shows in the measured frequency.
+            measured = present.bus.frequency_hz
+            trim = measured / rated_hz - usual_speed if measured else 0.0
+            frequency = runs.bus["speed"] + trim * runs.bus["live"]
+            usual_speed += trim
+        elif self._shaft_generator_sets_the_frequency():
+            frequency, usual_speed = rpm / rated_rpm, present.estimate.engine_rpm / rated_rpm
+            limits = chain(limits, crossings.shaft_generator_limits(frequency, rated_hz))
+
+        dip = None if frequency is None else max(usual_speed - float(frequency[:, 0].min()), 0.0)
+        forecast = Forecast(
+            peak_torque_pct=round(float(torque_pct[:, 0].max()), 2),
+            min_engine_rpm=round(float(rpm[:, 0].min()), 2),
+            max_engine_rpm=round(float(rpm[:, 0].max()), 2),
+            settle_s=_settle_s(runs, torque_pct[:, 0], rpm[:, 0] * (100 / rated_rpm)),
+            frequency_dip_pct=None if dip is None else round(100 * min(dip, 1.0), 2),
+            crossings=crossings.crossings(runs.time_s, limits),
+        )
+        kept = slice(None, None, self.thinning)
+        curves = Curves(
+            present.now,
+            runs.time_s[kept].round(3).tolist(),
+            _band(torque_pct[kept], present.noise.torque_pct),
+            _band(rpm[kept], present.noise.rpm_pct * rated_rpm / 100),
+            runs.line["pitch"][kept, 0].round(4).tolist(),
+            None if frequency is None else _band(frequency[kept] * rated_hz, 0.0),
+        )
+        name = ship.shafts[0].name
+        return Prediction(name, present.estimate, self.change.levers, forecast, curves)
+
+    def _shaft_generator_sets_the_frequency(self) -> bool:
+        shaft, estimate = self.template.ship.shafts[0], self.present.estimate
+        power = self.change.generator_kw
+        return (
+            (estimate.generator_kw if power is None else power) > 0.01 * shaft.engine.rated_power_kw
+            and shaft.propeller.controllable
+            and abs(estimate.engine_rpm / shaft.engine.rated_rpm - 1) < _SYNCHRONOUS_WITHIN
+        )
+
+
+def _torque_pct(runs: Runs) -> Floats:
+    return np.where(runs.line["engine_rpm"] < 0, -runs.line["torque_pct"], runs.line["torque_pct"])
+
+
+def _band(members: Floats, noise: float) -> Band:
+    """From the second lowest member to the second highest, widened by the meter's own noise."""
+    ordered, expected = np.sort(members, axis=1), members[:, 0]
+    # The state that the forecast starts from was read through the same noise.
+    blur = _NINE_IN_TEN * noise * math.sqrt(4 / 3)
+    low = expected - np.hypot(np.maximum(expected - ordered[:, 1], 0.0), blur)
+    high = expected + np.hypot(np.maximum(ordered[:, -2] - expected, 0.0), blur)
+    return Band(low.round(3).tolist(), expected.round(3).tolist(), high.round(3).tolist())
+
+
+def _settle_s(runs: Runs, torque_pct: Floats, rpm_pct: Floats) -> float | None:
+    """When torque and rpm come near their final values for good."""
+    astray = np.maximum(
+        np.abs(torque_pct - torque_pct[-1]) / SETTLED_TORQUE_PCT,
+        np.abs(rpm_pct - rpm_pct[-1]) / SETTLED_RPM_PCT,
+    )
+    still_moving = astray[-max(len(astray) // 10, 2) :].max() > 0.25
+    if still_moving or runs.line["trip"][-1, 0]:
+        return None
+    outside = np.flatnonzero(astray > 1)
+    return round(float(runs.time_s[outside[-1] + 1]), 2) if len(outside) else 0.0

@@ -1,0 +1,150 @@
+"""Keeps score of the forecasts against what then happened.
+
+A forecast says what happens if the levers are set now, so it is judged only if they were set,
+and from the moment that they began to move.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hil.status.forecast import Band, Score
+from hil.trial.forecast.job import Prediction
+from hil.trial.forecast.situation import Levers
+from hil.trial.forecast.tracking import Second, Seconds
+from hil.trial.moment import Load, Moment
+from hil.trialfile.model import TrialFile
+from simulators.models.plant.kernel import Floats
+from simulators.models.ship import Engine
+
+JUDGED_S = 30.0
+
+_SHORTEST_S = 5
+_SAME_PITCH, _SAME_SPEED, _SAME_POWER = 0.003, 0.005, 0.02  # P/D, and of the engine's rating
+_WRONG_WAY = 3.0  # times the above
+
+
+@dataclass
+class Tally:
+    """Sums over judged seconds."""
+
+    forecasts: int = 0
+    seconds: int = 0
+    torque_inside: int = 0
+    rpm_inside: int = 0
+    torque_error_pct: float = 0.0
+    rpm_error_pct: float = 0.0
+
+
+class Scorekeeper:
+    def __init__(self, trial: TrialFile) -> None:
+        self.tally = Tally()
+        self._engines = {shaft.name: shaft.engine for shaft in trial.shaft}
+        self._watches: dict[str, _Watch] = {}
+
+    @property
+    def score(self) -> Score:
+        tally = self.tally
+        if not tally.forecasts:
+            return Score(0, None, None, None)
+        return Score(
+            tally.forecasts,
+            round(50 * (tally.torque_inside + tally.rpm_inside) / tally.seconds, 1),
+            round(tally.torque_error_pct / tally.seconds, 2),
+            round(tally.rpm_error_pct / tally.seconds, 2),
+        )
+
+    def expect(self, prediction: Prediction) -> None:
+        """One forecast for each shaft is judged at a time; the others are passed over."""
+        watch = self._watches.get(prediction.shaft)
+        if watch is None or watch.gives_way_to(prediction):
+            if watch:
+                watch.judge(self.tally)
+            self._watches[prediction.shaft] = _Watch(prediction, self._engines[prediction.shaft])
+
+    def observe(self, moment: Moment) -> None:
+        for name, watch in list(self._watches.items()):
+            if not watch.follow(moment.now, moment.loads[name]):
+                self._watches.pop(name).judge(self.tally)
+
+
+class _Watch:
+    def __init__(self, prediction: Prediction, engine: Engine) -> None:
+        self._prediction, self._engine = prediction, engine
+        self._start = Levers(prediction.start.pitch_ratio, prediction.start.engine_rpm)
+        self._move = self._distance(self._start, prediction.levers)
+        self._zero_s = prediction.curves.start_s  # when the levers were set
+        self._waiting = self._move > _WRONG_WAY / 2
+        self._arrived_s: float | None = None  # when they were last seen in place
+        self._pool = Seconds()
+        self._seconds: list[Second] = []
+
+    def gives_way_to(self, newer: Prediction) -> bool:
+        other_levers = self._distance(newer.levers, self._prediction.levers) > 1
+        return self._waiting or (other_levers and self._arrived_s is not None)
+
+    def follow(self, now: float, load: Load) -> bool:
+        """False once there is no more to see."""
+        rpm, pitch, generator_kw, _, torque_pct, _, rpm_pct = load
+        if rpm is None or pitch is None or torque_pct is None or rpm_pct is None:
+            return False
+        here, start = Levers(pitch, rpm), self._prediction.start
+        to_go = self._distance(here, self._prediction.levers)
+        loaded = abs((generator_kw or 0.0) - start.generator_kw) / self._engine.rated_power_kw
+        if to_go > self._move + _WRONG_WAY or loaded > _SAME_POWER:
+            return False
+        if self._waiting:
+            gone = self._distance(here, self._start)
+            if gone > 1 and to_go < self._move - 1:
+                self._waiting, self._zero_s = False, now - self._time_to_go(gone)
+            return True
+        if to_go <= 1:
+            self._arrived_s = now
+        if second := self._pool.add(now, torque_pct, rpm_pct):
+            self._seconds.append(second)
+        return now - self._zero_s < JUDGED_S
+
+    def judge(self, tally: Tally) -> None:
+        last = -np.inf if self._arrived_s is None else self._arrived_s
+        seen = [second for second in self._seconds if self._zero_s <= second.at <= last - 0.4]
+        if len(seen) < _SHORTEST_S:
+            return
+        at, torque_pct, rpm_pct = np.array(seen).T
+        curves, rpm_per_pct = self._prediction.curves, self._engine.rated_rpm / 100
+        rpm = np.copysign(rpm_pct * rpm_per_pct, self._prediction.levers.engine_rpm)
+
+        def compare(band: Band, measured: Floats) -> tuple[int, float]:
+            low, expected, high = (
+                np.interp(at - self._zero_s, curves.time_s, curve)
+                for curve in (band.low, band.expected, band.high)
+            )
+            inside = (low - 1e-3 <= measured) & (measured <= high + 1e-3)  # the curves' rounding
+            return int(inside.sum()), float(np.abs(measured - expected).sum())
+
+        torque_inside, torque_error = compare(curves.torque_pct, torque_pct)
+        rpm_inside, rpm_error = compare(curves.engine_rpm, rpm)
+        tally.forecasts += 1
+        tally.seconds += len(seen)
+        tally.torque_inside += torque_inside
+        tally.rpm_inside += rpm_inside
+        tally.torque_error_pct += torque_error
+        tally.rpm_error_pct += rpm_error / rpm_per_pct
+
+    def _time_to_go(self, gone: float) -> float:
+        """How long the forecast gave the levers to come this far."""
+        curves, before = self._prediction.curves, (0.0, 0.0)
+        for time_s, *levers in zip(
+            curves.time_s, curves.pitch_ratio, curves.engine_rpm.expected, strict=True
+        ):
+            reached = self._distance(Levers(*levers), self._start)
+            if reached >= gone:
+                return float(np.interp(gone, (before[0], reached), (before[1], time_s)))
+            before = reached, time_s
+        return 0.0
+
+    def _distance(self, one: Levers, other: Levers) -> float:
+        """Up to 1, two settings cannot be told apart."""
+        return max(
+            abs(one.pitch_ratio - other.pitch_ratio) / _SAME_PITCH,
+            abs(one.engine_rpm - other.engine_rpm) / (_SAME_SPEED * self._engine.rated_rpm),
+        )

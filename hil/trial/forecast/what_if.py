@@ -1,0 +1,188 @@
+"""The engineer's question, checked, put in words, and answered."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from drivers.errors import InputError
+from hil.status.forecast import Forecast, WhatIfAnswer
+from hil.status.requests import AskWhatIf
+from hil.status.shaft import Target
+from hil.status.snapshot import Current
+from hil.trial.forecast.forecaster import Forecaster
+from hil.trial.forecast.situation import BusState, Change, Levers
+from hil.trial.moment import Estimate, Moment
+from hil.trialfile.catalogue import FASTEST_CURRENT_M_S
+from hil.trialfile.indicator import indicator_of
+from hil.trialfile.model import TrialFile
+from hil.trialfile.shaft import ShaftLine
+
+_CARRYING = 0.02  # of its rating: a genset or a thruster above this is on the bus
+_FASTEST_ORDER, _MOST_GENERATOR = 1.15, 1.5  # of the rating
+
+
+def what_if(
+    ask: AskWhatIf,
+    forecaster: Forecaster,
+    estimate: Estimate | None,
+    moment: Moment,
+    target: Target | None = None,
+) -> WhatIfAnswer:
+    return prepare_what_if(ask, forecaster, estimate, moment, target)()
+
+
+def prepare_what_if(
+    ask: AskWhatIf,
+    forecaster: Forecaster,
+    estimate: Estimate | None,
+    moment: Moment,
+    target: Target | None = None,
+) -> Callable[[], WhatIfAnswer]:
+    """Reads the present at once; what it gives back does the work, on any thread."""
+    trial = forecaster.trial
+    try:
+        shaft = trial.shaft[_place(ask.shaft, list(trial.shafts), "shaft")]
+        if estimate is None:
+            raise InputError("No forecast until the shaft turns and its readings are good.")
+        levers = Levers(estimate.pitch_ratio, estimate.engine_rpm)
+        change, question = read_question(ask, trial, shaft, estimate, levers)
+        bus, assumption = None, ""
+        if involves_the_bus(change, trial, shaft, estimate):
+            bus, assumption = _bus_now(trial, moment, change)
+    except InputError as error:
+        refusal = WhatIfAnswer(ask.shaft, "", str(error), None, None)
+        return lambda: refusal
+    job = forecaster.job_for(shaft.name, estimate, change, target, bus)
+
+    def answer() -> WhatIfAnswer:
+        *_, forecast, curves = job.run()
+        return WhatIfAnswer(shaft.name, question, verdict(forecast) + assumption, forecast, curves)
+
+    return answer
+
+
+def verdict(forecast: Forecast) -> str:
+    if not forecast.crossings:
+        return "No limit is crossed."
+    return " ".join(
+        f"{'Likely' if crossing.chance >= 0.5 else 'Possible'}: {crossing.text} "
+        + (f"after {crossing.after_s:.1f} s." if crossing.after_s else "at once.")
+        for crossing in forecast.crossings
+    )
+
+
+def read_question(
+    ask: AskWhatIf, trial: TrialFile, shaft: ShaftLine, estimate: Estimate, levers: Levers
+) -> tuple[Change, str]:
+    """The change asked for, on top of `levers`, and the question in words."""
+    words: list[str] = []
+    change = Change(_levers(ask, trial, shaft, levers, words))
+    if ask.generator_kw is not None:
+        if shaft.generator is None:
+            raise InputError(f'Shaft "{shaft.name}" has no [shaft.generator].')
+        most = _MOST_GENERATOR * shaft.generator.rated_power_kw
+        power = _within("The shaft generator's load", ask.generator_kw, -most, most, "kW")
+        change = change._replace(generator_kw=power)
+        words.append(f"the shaft generator {f'goes to {power:g} kW' if power else 'trips'}")
+    change = _on_the_bus(ask, trial, change, words)
+    if ask.current_m_s is not None or ask.current_angle_deg is not None:
+        now = estimate.current or Current(0.0, 0.0)
+        speed = now.speed_m_s if ask.current_m_s is None else ask.current_m_s
+        angle = now.angle_deg if ask.current_angle_deg is None else ask.current_angle_deg
+        _within("The current", speed, 0, FASTEST_CURRENT_M_S, "m/s")
+        _within("The current's angle", angle, -360, 360, "degrees")
+        change = change._replace(current=Current(speed, angle % 360))
+        words.append(f"the current becomes {speed:.3g} m/s from {angle % 360:.0f}°")
+    return change, f"What if {' and '.join(words) or 'nothing changes'}?"
+
+
+def involves_the_bus(
+    change: Change, trial: TrialFile, shaft: ShaftLine, estimate: Estimate
+) -> bool:
+    if change.bus_step_kw or change.trip_genset is not None or change.start_thruster is not None:
+        return True
+    if not trial.genset or shaft.generator is None or change.generator_kw is None:
+        return False
+    return shaft.generator.feeds_bus or min(change.generator_kw, estimate.generator_kw) < 0
+
+
+def _levers(
+    ask: AskWhatIf, trial: TrialFile, shaft: ShaftLine, levers: Levers, words: list[str]
+) -> Levers:
+    controllable, rated = shaft.propeller.controllable, shaft.engine.rated_rpm
+    if ask.pitch is not None:
+        if not controllable:
+            raise InputError(f'Shaft "{shaft.name}" has a fixed pitch; ask about its rpm.')
+        indicator = indicator_of(shaft, trial)
+        low, high = map(indicator.conversion.backward, shaft.propeller.pitch_range)
+        shown = _within("The pitch", ask.pitch, low, high, indicator.unit, indicator.step)
+        levers = levers._replace(pitch_ratio=indicator.conversion.forward(shown))
+        words.append(f"pitch goes to {indicator.show(levers.pitch_ratio)}")
+    if ask.engine_rpm is not None:
+        size = ask.engine_rpm if controllable else abs(ask.engine_rpm)
+        idle = shaft.dynamics.idle_rpm_pct / 100 * rated
+        _within("The engine's speed", size, idle, _FASTEST_ORDER * rated, "rpm")
+        levers = levers._replace(engine_rpm=ask.engine_rpm)
+        words.append(f"the engine goes to {ask.engine_rpm:g} rpm")
+    return levers
+
+
+def _on_the_bus(ask: AskWhatIf, trial: TrialFile, change: Change, words: list[str]) -> Change:
+    if (ask.bus_step_kw, ask.trip_genset, ask.start_thruster) == (None, None, None):
+        return change
+    if not trial.genset:
+        raise InputError("The trial file has no [[genset]], so there is no bus to ask about.")
+    if ask.bus_step_kw is not None:
+        most = 2 * sum(genset.rated_power_kw for genset in trial.genset)
+        step = _within("The step of the bus load", ask.bus_step_kw, -most, most, "kW")
+        change = change._replace(bus_step_kw=step)
+        words.append(f"the bus {'takes on' if step >= 0 else 'sheds'} {abs(step):g} kW")
+    if ask.trip_genset is not None:
+        names = [genset.name for genset in trial.genset]
+        change = change._replace(trip_genset=_place(ask.trip_genset, names, "genset"))
+        words.append(f"{ask.trip_genset} trips")
+    if ask.start_thruster is not None:
+        names = [thruster.name for thruster in trial.thruster]
+        change = change._replace(start_thruster=_place(ask.start_thruster, names, "thruster"))
+        words.append(f"{ask.start_thruster} starts and goes to full pitch")
+    return change
+
+
+def _bus_now(trial: TrialFile, moment: Moment, change: Change) -> tuple[BusState, str]:
+    """The bus as the channels show it, and what had to be assumed."""
+    if change.start_thruster is not None:
+        thruster = trial.thruster[change.start_thruster]
+        if (moment.value(f"{thruster.name}.power") or 0) > _CARRYING * thruster.rated_power_kw:
+            raise InputError(f"{thruster.name} is already running.")
+    powers, unwired = {}, []
+    for genset in trial.genset:
+        channel = f"{genset.name}.power"
+        if channel not in moment.channels:
+            unwired.append(genset.name)
+        elif (power := moment.value(channel)) is None:
+            raise InputError(f"There is no forecast for the bus while {channel} is stale or bad.")
+        elif power > _CARRYING * genset.rated_power_kw:
+            powers[genset.name] = power
+    if not powers:
+        load_kw = trial.ship.hotel_load_kw if len(unwired) == len(trial.genset) else 0.0
+        assumption = f" No genset shows a load, so all were taken to be sharing {load_kw:g} kW."
+        return BusState((True,) * len(trial.genset), load_kw), assumption
+    if change.trip_genset is not None and trial.genset[change.trip_genset].name not in powers:
+        raise InputError(f"{trial.genset[change.trip_genset].name} shows no load to lose.")
+    closed = tuple(genset.name in powers for genset in trial.genset)
+    frequency = next(filter(None, (moment.value(f"{name}.frequency") for name in powers)), None)
+    assumption = f" Taken to be off the bus: {', '.join(unwired)}." if unwired else ""
+    return BusState(closed, math.fsum(powers.values()), frequency), assumption
+
+
+def _place(name: str, names: Sequence[str], kind: str) -> int:
+    if name not in names:
+        raise InputError(f'There is no {kind} "{name}"; the file has {", ".join(names) or "none"}.')
+    return names.index(name)
+
+
+def _within(
+    what: str, value: float, low: float, high: float, unit: str, slack: float = 0.0
+) -> float:
+    if not low - slack <= value <= high + slack:
+        raise InputError(f"{what} must be from {low:.4g} to {high:.4g} {unit}, not {value:g}.")
+    return value
