@@ -14,7 +14,7 @@ from typing import Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from drivers.tables.current import CurrentLayout
+from drivers.tables.layout import CurrentLayout
 from simulators.models.spec import NonNegative, Spec
 
 FASTEST_M_S = 6.0

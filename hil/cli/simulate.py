@@ -1,0 +1,63 @@
+"""`hil simulate`: the simulators alone, for other programs to read."""
+
+import asyncio
+import math
+import signal
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from drivers.clock import WallClock
+from drivers.sources import SourceSpec
+from hil.cli.common import TrialArgument, within
+from hil.service.dryrun import DryRun
+from hil.service.dryrun.scenarios import DEFAULT_SCENARIO
+from hil.trialfile.load import load_trial
+
+_FASTEST = 100.0
+
+
+def command(
+    trial: TrialArgument,
+    scenario: Annotated[
+        str, typer.Option(metavar="NAME_OR_FILE", help="The current, and what goes wrong.")
+    ] = DEFAULT_SCENARIO,
+    seed: Annotated[int, typer.Option(metavar="N", help="Which ship, and which noise.")] = 0,
+    speed: Annotated[
+        float, typer.Option(metavar="X", help="Simulated seconds in one real second.")
+    ] = 1.0,
+    duration: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Stop after so many simulated seconds.")
+    ] = None,
+) -> None:
+    """Serve a simulated ship on loopback, at the trial file's own ports, until Ctrl-C."""
+    within("--speed", speed, 0.01, _FASTEST)
+    duration_s = math.inf if duration is None else within("--duration", duration, 0, 1e9, "s")
+    dry = DryRun(load_trial(trial), scenario, seed)
+    # The MQTT client needs a selector loop, which is not the default on Windows.
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(_serve(dry, speed, duration_s))
+
+
+async def _serve(dry: DryRun, speed: float, duration_s: float) -> None:
+    loop, stop = asyncio.get_running_loop(), asyncio.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
+    clock = WallClock(speed)
+    dry.notify = lambda text: print(f"{clock.now():.0f} s  {text}", flush=True)
+    async with dry.on_the_wire(clock, own_ports=True) as sources:
+        print(_where(dry, sources), flush=True)
+        if math.isfinite(duration_s):
+            loop.call_later(duration_s / speed, stop.set)
+        await stop.wait()
+
+
+def _where(dry: DryRun, served: Sequence[SourceSpec]) -> str:
+    lines = [f"SIMULATED {dry.trial.vessel.name}: {dry.origin}"]
+    for feed, source in zip(dry.feeds, served, strict=True):
+        stated = feed.source.address
+        moved = "" if source.address == stated else f" (the file says {stated})"
+        lines.append(f"{source.name}: {source.kind} on {source.address}{moved}")
+        lines += [f"  {name}: {found.place}" for name, found in feed.diagnose().items()]
+    return "\n".join([*lines, "Serving. Ctrl-C stops it."])

@@ -1,0 +1,90 @@
+"""The engineer's hands on the simulated ship."""
+
+import math
+from collections.abc import Mapping
+from typing import TypeVar
+
+from msgspec.structs import astuple
+
+from hil.status.requests import (
+    NudgeLever,
+    SetBreaker,
+    SetEngine,
+    SetLevers,
+    SetLoad,
+    SetThruster,
+    ShiftCurrent,
+    ShipRequest,
+)
+from hil.status.snapshot import Reply
+from simulators.rig.machinery import Machinery
+from simulators.rig.ship import SimulatedShip
+
+Machine = TypeVar("Machine")
+
+_MOST_LOAD = 2.0  # times the rating: enough to try any overload alarm
+
+
+class _Refused(Exception):
+    pass
+
+
+def work(ship: SimulatedShip, request: ShipRequest) -> Reply:
+    if any(isinstance(value, float) and not math.isfinite(value) for value in astuple(request)):
+        return Reply(False, "That is not a number.")
+    try:
+        return Reply(True, _carry_out(ship, request))
+    except _Refused as refusal:
+        return Reply(False, str(refusal))
+
+
+def _carry_out(ship: SimulatedShip, request: ShipRequest) -> str:
+    machinery = ship.machinery
+    match request:
+        case NudgeLever():
+            line = _named("shaft", request.shaft, ship.lines)
+            if request.lever == "pitch" and not line.shaft.propeller.controllable:
+                raise _Refused(f"{request.shaft} has fixed pitch. Move the rpm lever.")
+            line.nudge(request.lever, request.notches)
+        case SetLevers():
+            line = _named("shaft", request.shaft, ship.lines)
+            line.set_levers(request.pitch_ratio, request.engine_rpm)
+        case ShiftCurrent():
+            speed, angle = ship.water.shift(request.speed_m_s, request.angle_deg)
+            return f"The current now stays at {speed:.1f} m/s, from {angle:.0f}° off the bow."
+        case SetLoad():
+            return _set_load(machinery, request)
+        case SetBreaker():
+            _named("genset", request.genset, machinery.gensets)
+            machinery.set_breaker(request.genset, request.closed)
+            return f"{request.genset}: breaker {'closing' if request.closed else 'open'}."
+        case SetThruster():
+            thruster = _named("thruster", request.thruster, machinery.thrusters)
+            thruster.run_order = request.running
+            thruster.pitch_order_pct = min(max(request.pitch_pct, -100.0), 100.0)
+            return f"{request.thruster}: {'running' if request.running else 'stopping'}."
+        case SetEngine():
+            _named("shaft", request.shaft, ship.lines).set_engine(request.running, request.clutched)
+            return f"{request.shaft}: engine {'running' if request.running else 'stopping'}."
+    return ""
+
+
+def _set_load(machinery: Machinery, request: SetLoad) -> str:
+    if request.shaft is None:
+        if not machinery.gensets:
+            raise _Refused("This ship has no gensets.")
+        power_kw = min(max(request.power_kw, 0.0), _MOST_LOAD * machinery.gensets_kw)
+        machinery.plant.bus.hotel_kw = power_kw
+        return f"Load on the bus: {power_kw:.0f} kW."
+    line = _named("shaft", request.shaft, machinery.lines)
+    if not line.shaft.generator:
+        raise _Refused(f"{request.shaft} has no shaft generator.")
+    most_kw = _MOST_LOAD * line.shaft.generator.rated_power_kw
+    line.state.generator_order_kw = power_kw = min(max(request.power_kw, -most_kw), most_kw)
+    return f"{request.shaft}: {power_kw:.0f} kW on the shaft generator."
+
+
+def _named(kind: str, name: str, machines: Mapping[str, Machine]) -> Machine:
+    if name not in machines:
+        raise _Refused(f'This ship has no {kind} named "{name}".')
+    return machines[name]

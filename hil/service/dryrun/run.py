@@ -1,0 +1,147 @@
+"""Joins a trial file, a scenario and the simulated ship, over sockets or on a virtual clock."""
+
+import asyncio
+from collections import Counter
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import asynccontextmanager
+from pathlib import Path
+
+from drivers.clock import Clock, VirtualClock
+from drivers.errors import InputError
+from drivers.feed import Feed
+from drivers.reading import Batch
+from drivers.sources import SourceSpec
+from hil.service.dryrun.controls import work
+from hil.service.dryrun.opening import standing_values, start_of
+from hil.service.dryrun.scenarios import DEFAULT_SCENARIO, heading_of, load_scenario
+from hil.service.dryrun.wiring import wired_for_a_dry_run
+from hil.service.dryrun.wording import in_words
+from hil.status.requests import ShipRequest
+from hil.status.snapshot import Reply
+from hil.trialfile.catalogue import HEARTBEAT, wired_channels
+from hil.trialfile.model import TrialFile
+from simulators.rig.current import Recorded
+from simulators.rig.events import BrokerRestart, Event, LinkFault, matching
+from simulators.rig.scenario import Scenario
+from simulators.rig.ship import SimulatedShip
+from simulators.rig.wire import DirectWire, Wire
+
+_LONGEST_PERIOD_S = 0.2
+_SHORTEST_SLEEP_S = 0.004
+
+
+class DryRun:
+    """`start_s` and `first_step` say where a continued record takes up the trial.
+
+    `notify` is told of each event in the scenario, in words.
+    """
+
+    def __init__(
+        self,
+        trial: TrialFile,
+        scenario: str | Path | Scenario | None = None,
+        seed: int = 0,
+        *,
+        hold: bool = False,
+        start_s: float = 0.0,
+        first_step: int = 0,
+        notify: Callable[[str], None] | None = None,
+    ) -> None:
+        if seed < 0:
+            raise InputError(f"--seed {seed} is out of range; give a whole number from 0 up.")
+        self.trial = trial = wired_for_a_dry_run(trial, hold)
+        if isinstance(scenario, Scenario):
+            self.origin = f"seed {seed}"
+        else:
+            name = scenario or DEFAULT_SCENARIO
+            self.origin = f'scenario "{Path(name).name}", seed {seed}'
+            scenario = load_scenario(name, trial)
+        self.notify = notify
+        self.period_s = min([_LONGEST_PERIOD_S, *(source.period_s for source in trial.source)])
+        self._meanings = wired_channels(trial)
+        steps = trial.step[first_step:]
+        self.ship = SimulatedShip(
+            trial.ship,
+            scenario,
+            seed,
+            channels=list(self._meanings),
+            starts={shaft.name: start_of(shaft, steps, scenario.start) for shaft in trial.shaft},
+            standing={HEARTBEAT: 0.0, **standing_values(trial)},
+            heading_deg=heading_of(trial),
+            start_s=start_s,
+            witness=self._witness,
+        )
+        self._news = list(scenario.current.notes) if isinstance(scenario.current, Recorded) else []
+        self._cuts: Counter[str] = Counter()  # two faults may overlap on one source
+        self._clock = VirtualClock(start_s=start_s)
+        self._direct = DirectWire(
+            trial.source, self._meanings, self._clock, on_order=self.ship.order
+        )
+        self._wire: Wire | DirectWire = self._direct
+
+    def handle(self, request: ShipRequest) -> Reply:
+        return work(self.ship, request)
+
+    @property
+    def feeds(self) -> Sequence[Feed]:
+        """On the virtual clock, in place of the drivers' own."""
+        return self._direct.feeds
+
+    def step(self, now: float) -> list[Batch]:
+        """On the virtual clock, every `period_s`: what the drivers would have read by now."""
+        self._clock.move_to(now)
+        self._advance_to(now)
+        return self._direct.due(now, self.ship.values())
+
+    def write(self, channel: str, value: float) -> float:
+        """On the virtual clock: an order, and the value read back. Raises LinkError."""
+        return self._direct.write(channel, value)
+
+    @asynccontextmanager
+    async def on_the_wire(
+        self, clock: Clock, own_ports: bool = False
+    ) -> AsyncIterator[Sequence[SourceSpec]]:
+        """Serves the ship on loopback, and yields the sources pointed there."""
+        self._wire = wire = Wire(
+            self.trial.source,
+            self._meanings,
+            clock,
+            free_ports=not own_ports,
+            on_order=self.ship.order,
+        )
+        wire.update(self.ship.values())
+        try:
+            # In a group, so that a ship that fails ends the run instead of standing still.
+            async with wire, asyncio.TaskGroup() as group:
+                running = group.create_task(self._keep_up(wire, clock))
+                yield wire.sources
+                running.cancel()
+        except BaseExceptionGroup as failures:
+            raise failures.exceptions[0] from None
+
+    async def _keep_up(self, wire: Wire, clock: Clock) -> None:
+        # Twice in a poll's period, or a poll would now and then find the same noise again.
+        pause_s = max(self.period_s / 2 / clock.speed, _SHORTEST_SLEEP_S)
+        while True:
+            self._advance_to(clock.now())
+            wire.update(self.ship.values())
+            await asyncio.sleep(pause_s)
+
+    def _advance_to(self, now: float) -> None:
+        self.ship.advance_to(now)
+        while self._news and self.notify:
+            self.notify(self._news.pop(0))
+
+    def _witness(self, event: Event, begins: bool, struck: list[str]) -> None:
+        if isinstance(event, LinkFault):
+            struck = self._sources_of(event)
+            for name in struck:
+                self._cuts[name] += 1 if begins else -1
+                (self._wire.cut if self._cuts[name] else self._wire.restore)(name)
+        if self.notify and (words := in_words(event, begins, struck)):
+            self._news.append(words)
+
+    def _sources_of(self, fault: LinkFault) -> list[str]:
+        if isinstance(fault, BrokerRestart):
+            return [source.name for source in self.trial.source if source.kind == "mqtt"]
+        return matching(fault.source, [source.name for source in self.trial.source])

@@ -1,0 +1,75 @@
+"""Finds and reads a scenario file, and checks it against the ship that it is played on."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from drivers.errors import InputError
+from drivers.tables.current import read_current
+from hil.trialfile.catalogue import wired_channels
+from hil.trialfile.mistakes import refusal, suggestion, validated
+from hil.trialfile.model import TrialFile
+from hil.trialfile.syntax import parse_toml, read_text
+from simulators.rig.current import Recorded, flow_from
+from simulators.rig.scenario import BUNDLED, Scenario
+
+DEFAULT_SCENARIO = "tide"
+
+
+def scenario_names() -> list[str]:
+    return sorted(path.stem for path in BUNDLED.glob("*.toml"))
+
+
+def load_scenario(name: str | Path, trial: TrialFile) -> Scenario:
+    """A scenario file by its path, or a bundled scenario by its name."""
+    path = _locate(str(name))
+    scenario = validated(Scenario, parse_toml(read_text(path), str(name)), str(name))
+    if mistakes := list(_unknown_names(scenario, trial)):
+        raise refusal(str(name), mistakes)
+    if isinstance(scenario.current, Recorded):
+        current = _with_samples(scenario.current, path.parent, heading_of(trial))
+        return scenario.model_copy(update={"current": current})
+    return scenario
+
+
+def heading_of(trial: TrialFile) -> float:
+    return trial.vessel.heading_deg or 0.0
+
+
+def _locate(name: str) -> Path:
+    names = scenario_names()
+    if Path(name).is_file():
+        return Path(name)
+    if name in names:
+        return BUNDLED / f"{name}.toml"
+    nearby = [f"{name}{end}" for end in (".txt", ".toml") if Path(f"{name}{end}").is_file()]
+    hint = suggestion(name, nearby or names)
+    raise InputError(f"{name}: no such scenario.{hint} Bundled scenarios: {', '.join(names)}.")
+
+
+def _unknown_names(scenario: Scenario, trial: TrialFile) -> Iterator[str]:
+    """A name with `*` may match nothing. Any other that does is a fault that never happens."""
+    known = {
+        "channel": list(wired_channels(trial)),
+        "source": [source.name for source in trial.source],
+        "shaft": list(trial.shafts),
+        "genset": [genset.name for genset in trial.genset],
+    }
+    for number, event in enumerate(scenario.event, start=1):
+        for key, names in known.items():
+            name = getattr(event, key, None)
+            if name is not None and "*" not in name and name not in names:
+                hint = suggestion(name, names) or f" It has {', '.join(names[:12]) or 'none'}."
+                yield f'event no. {number}.{key}: {trial.document.name} has no "{name}".{hint}'
+
+
+def _with_samples(current: Recorded, folder: Path, heading_deg: float) -> Recorded:
+    table = read_current(folder / current.file, current.layout)
+    if current.skip_s >= table.duration_s:
+        raise InputError(
+            f"{table.name} lasts {table.duration_s:g} s. Make the scenario's current.skip_s less."
+        )
+    toward = table.north_m_s + 1j * table.east_m_s
+    if table.off_the_bow:
+        toward = toward * flow_from(1, heading_deg)
+    samples = zip(table.time_s.tolist(), toward.imag.tolist(), toward.real.tolist(), strict=True)
+    return current.model_copy(update={"samples": tuple(samples), "notes": table.notes})
