@@ -66,7 +66,7 @@ class Machinery:
         """Closing it also resets a trip, and starts the engine if need be."""
         genset = self.gensets[name]
         if closed and genset.trip:
-            genset.run_order = genset.breaker_order = False
+            genset.run_order, genset.breaker_order = genset.running, False
             self.plant.advance(0)
         genset.run_order = genset.run_order or closed
         genset.breaker_order = closed
