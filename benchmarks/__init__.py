@@ -1,0 +1,1 @@
+"""Measurements that stop by themselves. Run one as `python -m benchmarks.<name>`."""
