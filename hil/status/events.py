@@ -37,6 +37,7 @@ class Started(_Event, frozen=True, kw_only=True):
     gap_s: float | None = None  # since the record's last entry, when it is continued
     origin: str = ""  # the scenario and seed of a dry run, or the name of a replayed log
     hold: bool = False  # a dry run armed from the start
+    simulated: bool = False  # a dry run, or the replay of simulated data
 
 
 class Ended(_Event, frozen=True):
@@ -63,6 +64,7 @@ class StepStarted(_Event, frozen=True):
     index: int
     name: str
     attempt: int
+    target: str = ""  # in words
 
 
 class StepProgress(_Event, frozen=True):
@@ -72,6 +74,15 @@ class StepProgress(_Event, frozen=True):
     state: Literal["settling", "holding", "paused"]
     held_s: float
     reason: str = ""
+
+
+class StepCheckpoint(_Event, frozen=True, omit_defaults=True):
+    """Bookkeeping, from which a hold is continued after the service was stopped."""
+
+    index: int
+    span: tuple[float, float] | None  # the latest stretch of held time; None: it starts again
+    # Now and then: count, mean, sum of squared deviations, low and high of each statistic.
+    tallies: dict[str, tuple[int, float, float, float, float]] = {}
 
 
 class Spread(Struct, frozen=True):
@@ -111,6 +122,7 @@ class StepEnded(_Event, frozen=True, kw_only=True):
     statistics: dict[str, Spread] = {}
     figures: tuple[Figure, ...] = ()
     plot: tuple[str, ...] = ()  # the channels that show a transient best
+    cut_short: bool = False  # by the end of the run: a continued record takes the step up again
 
 
 class AlarmChanged(_Event, frozen=True):
@@ -118,6 +130,15 @@ class AlarmChanged(_Event, frozen=True):
     text: str
     change: Literal["raised", "cleared", "acknowledged"]
     operator: str = ""
+    severity: Literal["warning", "alarm"] = "alarm"  # when raised
+
+
+class AreaUsed(_Event, frozen=True):
+    """Bookkeeping: a stretch of time in the overload or the low-load area."""
+
+    shaft: str
+    area: str
+    span: tuple[float, float]
 
 
 class ControlChanged(_Event, frozen=True):
@@ -172,8 +193,10 @@ Event = (
     | AdviceGiven
     | StepStarted
     | StepProgress
+    | StepCheckpoint
     | StepEnded
     | AlarmChanged
+    | AreaUsed
     | ControlChanged
     | OrderMade
     | Note

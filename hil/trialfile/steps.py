@@ -1,16 +1,283 @@
-"""The programme in the trial file."""
+"""The programme in the trial file: one class for each kind of step."""
 
-from simulators.models.spec import Name, Positive, Spec
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import Annotated, Literal, Self, TypeVar
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from hil.status.shaft import Target
+from hil.trialfile.limits import Clause, Percent
+from simulators.models.ship import Genset, Shaft, Thruster
+from simulators.models.spec import Name, NonNegative, Positive, Spec
+
+Machine = TypeVar("Machine", bound=Shaft | Genset | Thruster)
+Interruption = Literal["pause", "restart"]
+Duration = Annotated[float, Field(gt=0, le=30 * 86_400)]
+Lever = Annotated[float, Field(ge=-100, le=100)]  # percent of the travel ahead, or astern
+Loads = Annotated[tuple[Annotated[float, Field(ge=0, le=120)], ...], Field(max_length=20)]
 
 
-class Step(Spec):
+def chosen(machines: Iterable[Machine], names: tuple[str, ...]) -> list[Machine]:
+    """A step that names no machine means all of them."""
+    return [machine for machine in machines if not names or machine.name in names]
+
+
+def in_words(seconds: float) -> str:
+    if seconds % 3600 == 0:
+        return f"{seconds / 3600:g} h"
+    return f"{seconds / 60:g} min" if seconds % 60 == 0 else f"{seconds:g} s"
+
+
+def _listed(loads: Iterable[float]) -> str:
+    return ", ".join(f"{load:g}" for load in loads)
+
+
+class BaseStep(Spec, ABC):
     name: Name
-    torque_pct: Positive | None = None
-    power_pct: Positive | None = None
-    rpm_pct: Positive = 100.0
-    duration_s: Positive
-    tolerance_pct: Positive = 5.0
+    clause: Clause = ""
+
+    @property
+    @abstractmethod
+    def wording(self) -> str:
+        """What the step asks for."""
+
+
+class TimedStep(BaseStep):
+    duration_s: Duration
+    on_interruption: Interruption | None = None  # None: as the programme says
+
+
+class ShaftStep(BaseStep):
+    shafts: tuple[Name, ...] = ()
+
+    def shafts_of(self, shafts: Iterable[Machine]) -> list[Machine]:
+        return chosen(shafts, self.shafts)
+
+
+class LoadStep(ShaftStep):
+    """A step that gives the advisor a load to aim at."""
+
+    torque_pct: Percent | None = None
+    power_pct: Percent | None = None
+    rpm_pct: Percent = 100.0
+    tolerance_pct: float = Field(5.0, gt=0, le=50)
+    rpm_tolerance_pct: float = Field(5.0, gt=0, le=50)
+    astern: bool = False
+    generator_kw: NonNegative | None = None
+    generator_tolerance_pct: float = Field(10.0, gt=0, le=100)  # of the generator's rating
+    permit: tuple[Literal["barred", "low-load"], ...] = ()
+
+    @model_validator(mode="after")
+    def _has_one_load(self) -> Self:
+        if (self.torque_pct is None) == (self.power_pct is None):
+            raise ValueError("give either torque_pct or power_pct")
+        return self
+
+    @property
+    def target(self) -> Target:
+        return Target(
+            "power" if self.torque_pct is None else "torque",
+            self.torque_pct or self.power_pct or 0.0,
+            self.tolerance_pct,
+            self.rpm_pct,
+            self.astern,
+            self.permit,
+        )
+
+    @property
+    def wording(self) -> str:
+        target = self.target
+        words = f"{target.load_pct:g} ± {target.tolerance_pct:g} % {target.quantity}"
+        words += " astern" if self.astern else ""
+        words += f" at {self.rpm_pct:g} % rpm" if self.rpm_pct != 100 else ""
+        words += f" with {self.generator_kw:g} kW on the generator" if self.generator_kw else ""
+        return words
+
+
+class Hold(LoadStep, TimedStep):
+    kind: Literal["hold"] = "hold"
+
+    @property
+    def wording(self) -> str:
+        return f"{super().wording} for {in_words(self.duration_s)}"
+
+
+class LowestSpeed(ShaftStep, TimedStep):
+    kind: Literal["lowest-speed"]
+    rpm_pct: Percent
+    rpm_tolerance_pct: Positive = 2.0
+    max_swing_pct: Positive = 3.0
+
+    @property
+    def wording(self) -> str:
+        return f"{self.rpm_pct:g} % rpm or less for {in_words(self.duration_s)}"
+
+
+class Governor(LoadStep):
+    kind: Literal["governor"]
+    throw_off: Literal["generator", "clutch"] = "generator"
+    max_speed_pct: Percent = 115.0
+    recovery_band_pct: Positive = 1.0
+    max_recovery_s: Positive | None = None
+    watch_s: float = Field(20.0, ge=5, le=120)
+    max_interval_s: Positive = 0.3
+
+    @model_validator(mode="after")
+    def _has_a_load_to_throw_off(self) -> Self:
+        if self.throw_off == "generator" and not self.generator_kw:
+            raise ValueError('give the generator_kw to throw off, or set throw_off = "clutch"')
+        return self
+
+    @property
+    def wording(self) -> str:
+        return f"{'declutch' if self.throw_off == 'clutch' else 'trip'} from {super().wording}"
+
+
+class GensetSteps(BaseStep):
+    kind: Literal["genset-steps"]
+    gensets: tuple[Name, ...] = ()
+    loads_pct: Loads = (0.0, 50.0, 100.0, 0.0)
+    tolerance_pct: float = Field(8.0, gt=0, le=25)
+    max_frequency_change_pct: Positive = 10.0
+    recovery_band_pct: Positive = 1.0
+    max_recovery_s: Positive = 5.0
+    max_droop_pct: Positive = 5.0
+    max_voltage_dip_pct: Positive = 15.0
+    max_voltage_rise_pct: Positive = 20.0
+    voltage_band_pct: Positive = 3.0
+    max_voltage_recovery_s: Positive = 1.5
+    watch_s: float = Field(15.0, ge=5, le=120)
+    max_interval_s: Positive = 0.3
+
+    @model_validator(mode="after")
+    def _steps_can_be_told_apart(self) -> Self:
+        sizes = [abs(b - a) for a, b in zip(self.loads_pct, self.loads_pct[1:], strict=False)]
+        if not sizes or min(sizes) <= 2 * self.tolerance_pct:
+            raise ValueError(
+                "loads_pct needs two or more loads, "
+                "each more than twice tolerance_pct from the one before"
+            )
+        return self
+
+    @property
+    def wording(self) -> str:
+        return f"sudden steps through {_listed(self.loads_pct)} % load"
+
+
+class LoadSharing(BaseStep):
+    kind: Literal["load-sharing"]
+    gensets: tuple[Name, ...] = ()
+    loads_pct: Loads = Field((25.0, 50.0, 75.0, 100.0), min_length=1)
+    tolerance_pct: float = Field(5.0, gt=0, le=25)
+    dwell_s: Duration = 30.0
+    max_of_largest_pct: Positive = 15.0
+    max_of_own_pct: Positive = 25.0
+
+    @property
+    def wording(self) -> str:
+        return f"in parallel at {_listed(self.loads_pct)} % load"
+
+
+class PitchResponse(ShaftStep):
+    kind: Literal["pitch-response"]
+    from_pitch_pct: Lever
+    to_pitch_pct: Lever
+    tolerance_pct: float = Field(3.0, gt=0, le=20)
+    max_time_s: Duration
+    max_interval_s: Positive = 1.2
+
+    @model_validator(mode="after")
+    def _goes_somewhere(self) -> Self:
+        if abs(self.to_pitch_pct - self.from_pitch_pct) <= 4 * self.tolerance_pct:
+            raise ValueError(
+                "from_pitch_pct and to_pitch_pct must be more than four times tolerance_pct apart"
+            )
+        return self
+
+    @property
+    def wording(self) -> str:
+        ends = f"{self.from_pitch_pct:g} % to {self.to_pitch_pct:g} %"
+        return f"pitch from {ends} and back, each within {self.max_time_s:g} s"
+
+
+class BarredPassage(ShaftStep):
+    kind: Literal["barred-passage"]
+    max_time_s: Duration
+    max_interval_s: Positive = 1.2
+
+    @property
+    def wording(self) -> str:
+        return f"up and down through the barred range, each within {self.max_time_s:g} s"
+
+
+class ThrusterRun(TimedStep):
+    kind: Literal["thruster"]
+    thrusters: tuple[Name, ...] = ()
+    pitch_pct: Lever = 100.0
+    min_power_pct: Percent = 80.0
+    max_power_pct: Percent = 105.0
+    max_frequency_change_pct: Positive = 10.0
+    max_voltage_dip_pct: Positive = 15.0
+    max_genset_load_pct: Percent = 100.0
+    max_interval_s: Positive = 0.3
+
+    @property
+    def wording(self) -> str:
+        return f"start, then {self.min_power_pct:g} % power or more for {in_words(self.duration_s)}"
+
+
+class TakeHome(ShaftStep, TimedStep):
+    kind: Literal["take-home"]
+    motor_kw: Positive
+    tolerance_pct: float = Field(10.0, gt=0, le=50)  # of motor_kw
+    pitch_pct: Lever = 50.0
+    min_rpm_pct: Percent = 20.0
+    max_genset_load_pct: Percent = 100.0
+
+    @property
+    def wording(self) -> str:
+        return f"{self.motor_kw:g} kW on the shaft motor alone for {in_words(self.duration_s)}"
+
+
+class ManualCheck(BaseStep):
+    kind: Literal["manual"]
+    instruction: Clause = ""
+
+    @property
+    def wording(self) -> str:
+        return self.instruction or "checked by a person"
+
+
+def _kind(step: object) -> str:
+    return str(
+        step.get("kind", "hold") if isinstance(step, dict) else getattr(step, "kind", "hold")
+    )
+
+
+Step = Annotated[
+    Annotated[Hold, Tag("hold")]
+    | Annotated[LowestSpeed, Tag("lowest-speed")]
+    | Annotated[Governor, Tag("governor")]
+    | Annotated[GensetSteps, Tag("genset-steps")]
+    | Annotated[LoadSharing, Tag("load-sharing")]
+    | Annotated[PitchResponse, Tag("pitch-response")]
+    | Annotated[BarredPassage, Tag("barred-passage")]
+    | Annotated[ThrusterRun, Tag("thruster")]
+    | Annotated[TakeHome, Tag("take-home")]
+    | Annotated[ManualCheck, Tag("manual")],
+    Discriminator(_kind),
+]
 
 
 class ProgrammeSettings(Spec):
-    pass
+    note: Clause = ""
+    auto_advance: bool = False
+    on_interruption: Interruption = "pause"
+    restart_after_s: NonNegative = 15.0  # a shorter interruption only pauses
+    settle_s: float = Field(5.0, ge=1, le=3600)
+    settle_timeout_s: Duration = 1800.0
+    mean_s: float = Field(30.0, ge=1, le=600)
+    steadiness_pct: Positive = 5.0
+    steadiness_window_s: float = Field(600.0, ge=10, le=3600)
+    clause: Clause = ""

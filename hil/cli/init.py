@@ -1,0 +1,61 @@
+"""`hil init`: a commented trial file to start from."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from drivers.errors import InputError
+from hil.cli.common import say
+from hil.trialfile.load import EXAMPLES, example_names, load_trial
+from hil.trialfile.mistakes import suggestion
+
+TEMPLATE = EXAMPLES.parent / "trialfile" / "template.toml"
+
+
+def command(
+    path: Annotated[Path, typer.Argument(metavar="PATH", help="The new file, such as ship.toml.")],
+    example: Annotated[
+        str | None,
+        typer.Option("--from", metavar="EXAMPLE", help="Copy a bundled ship, such as trawler."),
+    ] = None,
+) -> None:
+    """Write a commented trial file to start from. An existing file is never overwritten."""
+    source = _bundled(example) if example is not None else TEMPLATE
+    companions = load_trial(source).document.files
+    files = {path: source.read_bytes()} | {path.parent / n: data for n, data in companions.items()}
+    try:
+        _write_new(files, path)
+    except OSError as error:
+        why = error.strerror
+        raise InputError(
+            f"{error.filename or path}: cannot write it ({why}). Name another."
+        ) from None
+    shown = f'"{path}"' if " " in str(path) else path
+    say(f"Wrote {', '.join(map(str, files))}.")
+    say(f"Put in your ship's figures, then rehearse: hil run {shown} --simulate")
+
+
+def _bundled(example: str) -> Path:
+    names = example_names()
+    if example not in names:
+        raise InputError(
+            f"--from {example}: no such example.{suggestion(example, names)} "
+            f"Bundled examples: {', '.join(names)}."
+        )
+    return EXAMPLES / f"{example}.toml"
+
+
+def _write_new(files: dict[Path, bytes], main: Path) -> None:
+    if main.is_dir():
+        raise InputError(f"{main} is a folder. Name a file, such as {main / 'ship.toml'}.")
+    for path, content in files.items():
+        if path.exists() and (path == main or path.read_bytes() != content):
+            raise InputError(
+                f"{path} exists, and was left as it is. Choose another name or folder."
+            )
+    for path, content in files.items():
+        if not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with path.open("xb") as file:
+                file.write(content)

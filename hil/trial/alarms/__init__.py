@@ -1,0 +1,5 @@
+"""Alarms: what is watched, and how an alarm is raised, latched and acknowledged."""
+
+from hil.trial.alarms.alarms import Alarms
+
+__all__ = ["Alarms"]

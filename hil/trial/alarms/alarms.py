@@ -1,0 +1,166 @@
+"""Everything that is watched: the engines, the generators, the sensors and the user's limits."""
+
+from collections.abc import Iterable, Mapping
+
+from drivers.reading import Quality
+from hil.status.conduct import Alarm, AreaTimer
+from hil.status.events import AlarmChanged, AreaUsed, Emit, Entry
+from hil.status.requests import Acknowledge
+from hil.status.shaft import ShaftStatus
+from hil.status.snapshot import Reply
+from hil.trial.alarms.engine import EngineWatch
+from hil.trial.alarms.panel import Panel
+from hil.trial.moment import Moment
+from hil.trialfile.catalogue import HEARTBEAT
+from hil.trialfile.limits import ChannelLimit
+from hil.trialfile.model import Sections
+
+_CONNECTING_S = 10.0  # at the start, before a channel that never came is missed
+_CURRENT_MARGIN = 0.05  # of the model's range, for the meter's noise
+_AT_LOAD_PCT = 10.0
+
+
+class Alarms:
+    def __init__(self, trial: Sections, emit: Emit) -> None:
+        self._settings, self._limits = trial.alarms, trial.limit
+        self._panel = Panel(emit)
+        self._engines = [EngineWatch(s, trial.alarms, self._panel, emit) for s in trial.shaft]
+        self._generators = [
+            (genset.name, genset.name, f"{genset.name}.power", genset.rated_power_kw)
+            for genset in trial.genset
+        ] + [
+            (s.name, f"the shaft generator of {s.name}", f"{s.name}.generator_power", kw)
+            for s in trial.shaft
+            if (kw := s.generator and s.generator.rated_power_kw)
+        ]
+        self._needed = {limit.channel for limit in trial.limit} | {
+            f"{shaft.name}.{what}"
+            for shaft in trial.shaft
+            for what in ("shaft_torque", "engine_torque", "shaft_rpm", "engine_rpm", "pitch")
+        }
+        self._conditions: dict[str, str | None] = {}
+        self._inherited: list[str] = []
+        self._lost: set[str] = set()
+        self._started_at: float | None = None
+        self._longest_gap_s = 0.0
+
+    def status(self) -> list[Alarm]:
+        return self._panel.status()
+
+    def timers(self) -> list[AreaTimer]:
+        return [timer.status() for engine in self._engines for timer in engine.timers]
+
+    def handle(self, request: Acknowledge) -> Reply:
+        count = self._panel.acknowledge(request.alarm_id, request.operator)
+        return Reply(True, "") if count else Reply(False, "No alarm waits to be acknowledged.")
+
+    def set_condition(self, alarm_id: str, text: str | None) -> None:
+        """Something that only the service sees. It takes effect with the next tick."""
+        self._conditions[alarm_id] = text
+
+    def resume(self, entries: Iterable[Entry]) -> None:
+        timers = {(t.shaft, t.area): t for engine in self._engines for t in engine.timers}
+        for entry in entries:
+            match entry.event:
+                case AlarmChanged() as change:
+                    self._panel.restore(change, entry.elapsed_s)
+                case AreaUsed(shaft, area, span) if (shaft, area) in timers:
+                    timers[shaft, area].restore(span)
+        self._inherited = [alarm.id for alarm in self._panel.status()]
+
+    def tick(self, moment: Moment, shafts: Mapping[str, ShaftStatus]) -> None:
+        self._panel.now = moment.now
+        if self._started_at is None:
+            self._started_at = moment.now
+            stale_s = (channel.stale_after_s for channel in moment.channels.values())
+            self._longest_gap_s = max(stale_s, default=0.0)
+            # An earlier run's alarms stay latched; a cause that is still there raises them anew.
+            for alarm_id in self._inherited:
+                self._panel.clear(alarm_id)
+        for engine in self._engines:
+            engine.tick(moment, shafts[engine.name], self._longest_gap_s)
+        self._watch_generators(moment)
+        self._watch_sensors(moment, moment.now - self._started_at < _CONNECTING_S)
+        self._watch_current(moment, shafts)
+        for number, limit in enumerate(self._limits):
+            self._watch_limit(number, limit, moment)
+        for alarm_id, text in self._conditions.items():
+            if not text:
+                self._panel.clear(alarm_id)
+            elif not self._panel.is_active(alarm_id):
+                self._panel.raise_(alarm_id, text)
+
+    def _watch_generators(self, moment: Moment) -> None:
+        settings, limit = self._settings, self._settings.generator_overload_pct
+        for machine, label, channel, rated_kw in self._generators:
+            kw = moment.value(channel)
+            self._panel.watch(
+                f"{machine}.generator-overload",
+                None if kw is None else 100 * abs(kw) / rated_kw - limit,
+                settings.hysteresis_pct,
+                settings.generator_delay_s,
+                f"Generator overload on {label}: above {limit * rated_kw / 100:.0f} kW",
+            )
+
+    def _watch_sensors(self, moment: Moment, connecting: bool) -> None:
+        for name, channel in moment.channels.items():
+            quality, detail = channel.verdict(moment.now)
+            if quality is Quality.GOOD:
+                if name in self._lost:
+                    self._lost.remove(name)
+                    self._panel.watch(f"sensor.{name}", -1.0, 0.0, 0.0, "")
+            elif not (connecting and channel.at is None) and not _is_order(name):
+                self._lost.add(name)
+                self._panel.watch(
+                    f"sensor.{name}",
+                    1.0,
+                    0.0,
+                    self._settings.sensor_delay_s,
+                    f"Sensor lost: {name} is {quality}" + (f" ({detail})" if detail else ""),
+                    "alarm" if name in self._needed else "warning",
+                )
+
+    def _watch_current(self, moment: Moment, shafts: Mapping[str, ShaftStatus]) -> None:
+        settings, excess = self._settings, None
+        if moment.current:
+            shares = [
+                abs(shaft.advance_ratio) / settings.max_advance_ratio
+                for shaft in shafts.values()
+                if shaft.advance_ratio is not None and (shaft.torque_pct or 0.0) > _AT_LOAD_PCT
+            ]
+            share = max([moment.current.speed_m_s / settings.max_current_m_s, *shares])
+            excess = share - 1 - _CURRENT_MARGIN
+        self._panel.watch(
+            "current.beyond-model",
+            excess,
+            _CURRENT_MARGIN,
+            settings.current_delay_s,
+            "Current beyond the model's range: the correction is less certain",
+            "warning",
+        )
+
+    def _watch_limit(self, number: int, limit: ChannelLimit, moment: Moment) -> None:
+        name = limit.channel
+        if (channel := moment.channels.get(name)) is None:
+            return
+        value = moment.value(name)
+        # A channel may have a warning and an alarm, each with its own limit.
+        again = sum(other.channel == name for other in self._limits[:number])
+        for side, word, sign, bound in (
+            ("high", "above", 1, limit.high),
+            ("low", "below", -1, limit.low),
+        ):
+            if bound is not None:
+                self._panel.watch(
+                    f"limit.{name}.{side}" + (f".{again + 1}" if again else ""),
+                    None if value is None else sign * (value - bound),
+                    abs(bound) / 100 if limit.hysteresis is None else limit.hysteresis,
+                    limit.delay_s,
+                    f"{name} is {word} its limit of {bound:g} {channel.unit}".rstrip()
+                    + (f" ({limit.clause})" if limit.clause else ""),
+                    limit.severity,
+                )
+
+
+def _is_order(channel: str) -> bool:
+    return channel == HEARTBEAT or channel.endswith((".pitch_order", ".rpm_order"))

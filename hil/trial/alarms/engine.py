@@ -1,0 +1,165 @@
+"""The alarms of one main engine."""
+
+import math
+
+from hil.status.events import Emit
+from hil.status.shaft import ShaftStatus, Target
+from hil.trial.alarms.panel import Panel
+from hil.trial.alarms.timer import Timer
+from hil.trial.envelope import Envelope
+from hil.trial.moment import Moment
+from hil.trialfile.limits import AlarmSettings
+from hil.trialfile.shaft import ShaftLine
+
+_SMOOTHING_S = 1.0
+_LEAVING_S = 120.0  # to come down from a step that was allowed more than the next
+_AREA_MARGIN_PCT = 2.5  # holding the continuous limit is not yet overload
+_AREA_HYSTERESIS_PCT = 1.0
+_BARRED_HYSTERESIS_PCT = 0.5
+_LIKELY = 0.5
+
+
+class EngineWatch:
+    def __init__(self, shaft: ShaftLine, settings: AlarmSettings, panel: Panel, emit: Emit) -> None:
+        self.name, self._shaft, self._settings, self._panel = shaft.name, shaft, settings, panel
+        self._envelope = Envelope(shaft)
+        diagram, low_load = shaft.limits.load_diagram, shaft.limits.low_load
+        allowed_s = diagram.overload_allowed_s if diagram else None
+        period_s = diagram.overload_period_s if diagram else math.inf
+        self._overload = Timer(shaft.name, "overload", allowed_s, period_s, emit)
+        self._low_load = None
+        if low_load:
+            self._low_load = Timer(shaft.name, "low-load", low_load.allowed_s, math.inf, emit)
+        self.timers = [timer for timer in (self._overload, self._low_load) if timer]
+        self._torque_pct: float | None = None
+        self._ticked_at = -math.inf
+        self._overload_step: tuple[Target, float] | None = None  # and when it was last asked for
+
+    def tick(self, moment: Moment, status: ShaftStatus, longest_gap_s: float) -> None:
+        load = moment.loads[self.name]
+        torque, rpm = self._smooth(load.torque_pct, moment.now), load.rpm_pct
+        target = self._most_allowed(status.target, moment.now)
+        self._watch_overload(torque, rpm, target, status)
+        self._watch_speed(rpm, status.target)
+        if torque is None or rpm is None:
+            for timer in self.timers:
+                timer.tick(moment.now, False, longest_gap_s)
+            return
+        self._watch_diagram(torque, rpm, target, longest_gap_s)
+        self._watch_low_load(torque, rpm, status.target, longest_gap_s)
+
+    def _smooth(self, torque: float | None, now: float) -> float | None:
+        if torque is not None and self._torque_pct is not None:
+            # A wild reading counts as no more than a large one.
+            change = torque - self._torque_pct
+            weight = 1 - math.exp((self._ticked_at - now) / _SMOOTHING_S)
+            torque = self._torque_pct + weight * (min(change, 50.0) if weight < 0.9 else change)
+        self._torque_pct, self._ticked_at = torque, now
+        return torque
+
+    def _most_allowed(self, target: Target | None, now: float) -> Target | None:
+        if target and self._envelope.is_overload(target):
+            self._overload_step = (target, now)
+        elif self._overload_step and now - self._overload_step[1] < _LEAVING_S:
+            usual = self._envelope.ceiling(None).torque_pct + _AREA_MARGIN_PCT
+            if self._overload.inside or (self._torque_pct or 0.0) > usual:
+                return self._overload_step[0]
+            self._overload_step = None
+        return target
+
+    def _watch_overload(
+        self, torque: float | None, rpm: float | None, target: Target | None, status: ShaftStatus
+    ) -> None:
+        name, settings, limit = self.name, self._settings, self._envelope.overload_alarm_pct(target)
+        what = "power" if rpm is not None and rpm > 101 else "torque"
+        load = torque if torque is None or rpm is None or what == "torque" else torque * rpm / 100
+        self._panel.watch(
+            f"{name}.overload",
+            None if load is None else load - limit,
+            settings.hysteresis_pct,
+            settings.overload_delay_s,
+            f"Overload on {name}: {what} above {limit:g} %",
+        )
+        coming = -math.inf
+        if status.forecast and torque is not None and torque <= limit:
+            coming = status.forecast.peak_torque_pct - limit
+            if any(c.limit == "torque" and c.chance >= _LIKELY for c in status.forecast.crossings):
+                coming = math.inf if target is status.target else coming
+        self._panel.watch(
+            f"{name}.overload-forecast",
+            coming,
+            settings.hysteresis_pct,
+            settings.forecast_delay_s,
+            f"Overload forecast on {name}: torque is about to pass {limit:g} %",
+            "warning",
+        )
+
+    def _watch_speed(self, rpm: float | None, target: Target | None) -> None:
+        name, envelope, settings = self.name, self._envelope, self._settings
+        limit = envelope.overspeed_alarm_pct
+        self._panel.watch(
+            f"{name}.overspeed",
+            None if rpm is None else rpm - limit,
+            settings.hysteresis_pct,
+            settings.overspeed_delay_s,
+            f"Overspeed on {name}: above {limit * self._shaft.engine.rated_rpm / 100:.0f} rpm",
+        )
+        if envelope.barred and rpm is not None:
+            depth, low, high = max((min(rpm - a, b - rpm), a, b) for a, b in envelope.barred)
+            self._panel.watch(
+                f"{name}.barred-range",
+                depth if envelope.barred_for(target) else -math.inf,
+                _BARRED_HYSTERESIS_PCT,
+                settings.barred_delay_s,
+                f"{name} stays in the barred range, {envelope.show_range(low, high)}",
+            )
+
+    def _watch_diagram(
+        self, torque: float, rpm: float, target: Target | None, gap_s: float
+    ) -> None:
+        name, envelope, timer = self.name, self._envelope, self._overload
+        line = envelope.torque_limit(rpm, None)
+        over = max(torque - line, rpm - envelope.ceiling(None).rpm_pct)
+        timer.tick(
+            self._panel.now,
+            over > _AREA_MARGIN_PCT - (_AREA_HYSTERESIS_PCT if timer.inside else 0),
+            gap_s,
+        )
+        if (allowed_s := timer.allowed_s) is None:
+            return
+        # The overload alarm covers full torque; this one the sloping part of the line.
+        lowered_by = envelope.ceiling(target).torque_pct - envelope.torque_limit(rpm, target)
+        limit = envelope.overload_alarm_pct(target) - lowered_by
+        self._panel.watch(
+            f"{name}.load-diagram",
+            torque - limit if lowered_by > 0 else -math.inf,
+            self._settings.hysteresis_pct,
+            self._settings.load_diagram_delay_s,
+            f"{name} is outside its load diagram: too much torque for this rpm",
+        )
+        self._panel.watch(
+            f"{name}.overload-time",
+            timer.used_s - allowed_s if timer.inside else -math.inf,
+            1.0,
+            0.0,
+            f"{name} has used up its {allowed_s / 60:g} min of overload",
+        )
+
+    def _watch_low_load(
+        self, torque: float, rpm: float, target: Target | None, gap_s: float
+    ) -> None:
+        area, timer = self._shaft.limits.low_load, self._low_load
+        if area is None or timer is None:
+            return
+        line = self._envelope.low_load_torque(rpm)
+        depth = line - torque if line else -math.inf
+        timer.tick(self._panel.now, depth > (-_AREA_HYSTERESIS_PCT if timer.inside else 0), gap_s)
+        permitted = target is not None and "low-load" in target.permits
+        spent = timer.used_s > area.allowed_s
+        self._panel.watch(
+            f"{self.name}.low-load",
+            1.0 if timer.inside and (spent or not permitted) else -1.0,
+            0.0,
+            0.0 if permitted else area.alarm_after_s,
+            f"{self.name} has run too long at high rpm and low load",
+        )

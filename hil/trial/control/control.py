@@ -1,0 +1,193 @@
+"""Arms, disarms, and turns advice into orders. Whatever it returns has passed the guard."""
+
+from collections.abc import Container, Mapping
+from typing import Literal
+
+from hil.status.conduct import ControlStatus
+from hil.status.events import ControlChanged, Emit, OrderMade
+from hil.status.requests import Arm, ControlRequest, Disarm
+from hil.status.shaft import Advice
+from hil.status.snapshot import Reply
+from hil.trial.control.consent import Consent
+from hil.trial.control.guard import Guard, Order
+from hil.trial.control.line import Line
+from hil.trial.control.trips import Trips
+from hil.trial.moment import Moment
+from hil.trialfile.catalogue import HEARTBEAT
+from hil.trialfile.crosschecks import main_order_channel
+from hil.trialfile.model import Sections
+
+SIMULATED_CREW = "simulated crew"
+_FAULT_SHOWN_S = 10.0  # after this its alarm only waits to be acknowledged
+
+
+class Control:
+    """With `crew_arms`, a dry run's crew arms it at the start and after each test by hand."""
+
+    def __init__(self, trial: Sections, emit: Emit, crew_arms: bool = False) -> None:
+        self._emit = emit
+        wired = {name: spec for source in trial.source for name, spec in source.channels.items()}
+        self._unavailable = _why_unavailable(trial, wired, crew_arms)
+        shafts = () if self._unavailable else trial.shaft
+        self._lines = [Line(shaft, trial.control, wired) for shaft in shafts]
+        self._levers = {lever.channel: lever for line in self._lines for lever in line.levers}
+        bounds = {channel: lever.bounds for channel, lever in self._levers.items()}
+        toggles = getattr(wired.get(HEARTBEAT), "table", None) == "coil"
+        self._guard = Guard(bounds, HEARTBEAT if HEARTBEAT in wired else None, toggles)
+        self._trips, self._consent = Trips(trial), Consent()
+        self._mode: Literal["disarmed", "confirm", "hold"] = "disarmed"
+        self._held: list[Line] = []
+        self._crew_arms, self._needs_screen = crew_arms, True
+        self._by_hand: frozenset[str] = frozenset()
+        self._operator = self._reason = ""
+        self._senders: dict[str, str] = {}  # by channel, of the write that is on its way
+        self._fault_at = 0.0
+        self.fault: str | None = None
+
+    def status(self) -> ControlStatus:
+        if self._unavailable:
+            return ControlStatus("unavailable", self._unavailable)
+        if self._mode == "confirm":
+            return ControlStatus("confirm", self._consent.question, self._consent.pending_id)
+        return ControlStatus(self._mode, self._reason)
+
+    def handle(self, request: ControlRequest, moment: Moment) -> Reply:
+        if self._unavailable:
+            return Reply(False, f"The automatic hold is unavailable: {self._unavailable}.")
+        if isinstance(request, Disarm):
+            self.disarm("on request", request.operator)
+            return Reply(True, "Disarmed. The levers are yours.")
+        if not request.operator.strip():
+            return Reply(False, "Orders to the ship need your name.")
+        if isinstance(request, Arm):
+            lines = [line for line in self._lines if not line.is_stopped(moment)] or self._lines
+            if obstacle := self._obstacle(lines, moment):
+                return Reply(False, f"Not armed: {obstacle}.")
+            self._crew_arms, self._needs_screen = False, True
+            self._arm(request.mode, lines, request.operator, moment)
+            return Reply(True, f"Armed for {' and '.join(line.name for line in lines)}.")
+        if self._mode != "confirm" or not self._consent.confirm(request.order_id):
+            return Reply(False, "That order no longer stands.")
+        self._operator = request.operator
+        return Reply(True, "")
+
+    def tick(
+        self,
+        moment: Moment,
+        advice: Mapping[str, Advice],
+        screens: int,
+        by_hand: frozenset[str] = frozenset(),
+    ) -> list[Order]:
+        if self._unavailable:
+            return []
+        self._by_hand = by_hand
+        for line in self._lines:
+            line.observe(moment)
+        if self.fault and moment.now - self._fault_at > _FAULT_SHOWN_S:
+            self.fault = None
+        if self._mode == "disarmed":
+            if self._crew_arms and not self._obstacle(self._lines, moment):
+                self._needs_screen = False
+                self._arm("hold", self._lines, SIMULATED_CREW, moment)
+            return []
+        if any(line.name in by_hand for line in self._held):
+            self._stand_down("this step is worked by hand")
+            return []
+        if fault := self._fault(moment, screens):
+            self._fail(fault, moment.now)
+            return []
+        return self._orders(moment, advice)
+
+    def written(self, order: Order, read_back: float | str, moment: Moment) -> None:
+        """`read_back` is the register's value after the write, or why the write failed."""
+        lever = self._levers.get(order.channel)
+        if isinstance(read_back, str):
+            fault: str | None = read_back or "the write failed"
+        else:
+            fault = self._guard.read_back_fault(order, read_back)
+            if lever:
+                lever.landed(read_back, moment.now)
+        if lever or fault:
+            sender = self._senders.pop(order.channel, self._operator)
+            outcome: Literal["failed", "confirmed"] = "failed" if fault else "confirmed"
+            self._emit(OrderMade(order.channel, order.value, sender, outcome, fault or ""))
+        if fault and self._mode != "disarmed":
+            self._fail(f"{order.channel} was not written: {fault}", moment.now)
+
+    def disarm(self, reason: str, operator: str = "") -> None:
+        """Until a person arms it again."""
+        self._crew_arms = False
+        self._stand_down(reason, operator)
+
+    def _stand_down(self, reason: str, operator: str = "") -> None:
+        self._guard.disarm()
+        if self._mode != "disarmed":
+            self._mode, self._held, self._reason = "disarmed", [], reason
+            self._emit(ControlChanged("disarmed", reason, operator))
+
+    def _fail(self, reason: str, now: float) -> None:
+        self.disarm(reason)
+        self.fault, self._fault_at = f"Automatic hold disarmed: {reason}", now
+
+    def _arm(
+        self, mode: Literal["confirm", "hold"], lines: list[Line], operator: str, moment: Moment
+    ) -> None:
+        levers = [lever for line in lines for lever in line.levers]
+        for lever in levers:
+            lever.take_over(moment.now, moment.value(lever.channel))
+        self._guard.arm({lever.channel: lever.order for lever in levers}, moment.now)
+        self._consent.clear()
+        self._mode, self._held, self._operator = mode, lines, operator
+        self._reason, self.fault = "", None
+        self._emit(ControlChanged(mode, "armed", operator))
+
+    def _obstacle(self, lines: list[Line], moment: Moment) -> str | None:
+        for line in lines:
+            if line.name in self._by_hand:
+                return "this step is worked by hand"
+            line.observe(moment)
+            unfit = (lever.unfit(moment.now) for lever in line.levers)
+            if obstacle := line.obstacle(moment) or next(filter(None, unfit), None):
+                return obstacle
+        return self._trips.seen(moment, self._by_hand)
+
+    def _fault(self, moment: Moment, screens: int) -> str | None:
+        if self._needs_screen and screens < 1:
+            return "the last screen was closed"
+        if trip := self._trips.seen(moment, self._by_hand):
+            return trip
+        for line in self._held:
+            faults = (lever.fault(moment) for lever in line.levers)
+            if fault := line.obstacle(moment) or next(filter(None, faults), None):
+                return fault
+        return None
+
+    def _orders(self, moment: Moment, advice: Mapping[str, Advice]) -> list[Order]:
+        moves = [move for line in self._held if (move := line.move(advice[line.name], moment))]
+        if self._mode == "confirm":
+            moves = self._consent.agreed(moves)
+        admitted = []
+        for lever, goal, _, must_wait in moves:
+            if must_wait or (value := lever.next_order(goal, moment.now)) is None:
+                continue
+            order = Order(lever.channel, value)
+            if refusal := self._guard.admit(order, lever.measured, moment.now):
+                self._emit(OrderMade(*order, self._operator, "refused", refusal))
+                self._fail(f"the guard refused {lever.channel}: {refusal}", moment.now)
+                return []
+            admitted.append(order)
+        for order in admitted:
+            self._levers[order.channel].sent(order.value, moment.now)
+            self._senders[order.channel] = self._operator
+            self._emit(OrderMade(*order, self._operator, "sent"))
+        beat = self._guard.beat(moment.now)
+        return [*admitted, beat] if beat else admitted
+
+
+def _why_unavailable(trial: Sections, wired: Container[str], crew_arms: bool) -> str:
+    if not (trial.control.enabled or crew_arms):
+        return "the trial file does not enable [control]"
+    if not trial.shaft:
+        return "the trial file has no [[shaft]]"
+    absent = [name for name in map(main_order_channel, trial.shaft) if name not in wired]
+    return f"the trial file has no channel {absent[0]}" if absent else ""

@@ -1,0 +1,77 @@
+"""The last check before a write. It refuses; it never trims. It imports nothing of the trial."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+ORDER_PERIOD_S = 1.0
+_BEATS = 32767  # the count fits any 16-bit register
+_ROUNDING = 1e-9
+
+
+class Order(NamedTuple):
+    channel: str
+    value: float
+
+
+class Bounds(NamedTuple):
+    low: float
+    high: float
+    rate_per_s: float
+    distance: float  # from the measured value
+    read_back: float  # what the register's resolution may lose
+    reversible: bool = False  # the range holds astern too
+
+
+class Guard:
+    """Every comparison is written so that NaN fails it."""
+
+    def __init__(
+        self, bounds: Mapping[str, Bounds], heartbeat: str | None, toggles: bool = False
+    ) -> None:
+        self._bounds, self._heartbeat = dict(bounds), heartbeat
+        self._last: dict[str, tuple[float, float]] = {}  # by armed channel: value and time
+        self._beat, self._beats = 0, 2 if toggles else _BEATS
+        self._beat_at: float | None = None
+
+    def arm(self, positions: Mapping[str, float], now: float) -> None:
+        self._last = {name: (at, now) for name, at in positions.items() if name in self._bounds}
+
+    def disarm(self) -> None:
+        self._last = {}
+
+    def admit(self, order: Order, measured: float | None, now: float) -> str | None:
+        """None if the order may be written; otherwise why not."""
+        if order.channel not in self._last:
+            return "the channel is not armed"
+        bounds, (last, last_at) = self._bounds[order.channel], self._last[order.channel]
+        if (
+            not bounds.low
+            <= (abs(order.value) if bounds.reversible else order.value)
+            <= bounds.high
+        ):
+            return f"outside the range {bounds.low:g} to {bounds.high:g}"
+        # Waiting earns no larger step.
+        allowed = bounds.rate_per_s * min(now - last_at, ORDER_PERIOD_S)
+        if not abs(order.value - last) <= allowed + _ROUNDING:
+            return f"faster than {bounds.rate_per_s:g} a second"
+        if measured is None:
+            return "there is no measured value to compare it with"
+        if not abs(order.value - measured) <= bounds.distance:
+            return f"more than {bounds.distance:g} from the measured {measured:g}"
+        self._last[order.channel] = (order.value, now)
+        return None
+
+    def beat(self, now: float) -> Order | None:
+        """A counter for the ship's controller to watch. It stands still unless armed."""
+        due = self._beat_at is None or now - self._beat_at >= ORDER_PERIOD_S - _ROUNDING
+        if not (self._heartbeat and self._last and due):
+            return None
+        self._beat, self._beat_at = (self._beat + 1) % self._beats, now
+        return Order(self._heartbeat, self._beat)
+
+    def read_back_fault(self, order: Order, value: float) -> str | None:
+        """The heartbeat is not compared: some controllers answer by clearing it."""
+        bounds = self._bounds.get(order.channel)
+        if bounds is None or abs(value - order.value) <= bounds.read_back:
+            return None
+        return f"it was read back as {value:g}"

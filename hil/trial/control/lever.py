@@ -1,0 +1,144 @@
+"""One lever under automatic hold: the next order toward a setting, and whether it obeys."""
+
+import math
+from typing import NamedTuple
+
+from hil.trial.control.guard import ORDER_PERIOD_S, Bounds
+from hil.trial.moment import Moment
+
+_SMOOTHING_S = 0.7
+_REST_S = 2.0
+_STRAY_S = 1.5  # a governor's dip is over sooner
+_ECHO_S = 1.0  # a poll begun before a write may still bring the old order
+
+
+class Feel(NamedTuple):
+    """How finely a lever can be worked and watched."""
+
+    resolution: float
+    slack: float
+    follow_s: float
+
+
+def _clip(value: float, low: float, high: float) -> float:
+    return min(max(value, low), high)
+
+
+class Lever:
+    def __init__(self, channel: str, label: str, bounds: Bounds, feel: Feel) -> None:
+        self.channel, self.label, self.bounds, self._feel = channel, label, bounds, feel
+        self.measured: float | None = None
+        self.position = 0.0  # smoothed
+        self._seen_at = self._moved_at = self._travelled_at = -math.inf
+        self._mark = self._far_mark = 0.0
+        self.take_over(0.0, None)
+
+    def take_over(self, now: float, register: float | None) -> None:
+        """Starts from the order in force, if it fits, so that arming moves nothing."""
+        fits = register is not None and abs(register - self.position) <= self.bounds.distance / 2
+        self.order = self._in_range(register if register is not None and fits else self.position)
+        self._offset = self.order - self.position  # order less indication: backlash, droop, error
+        self._answered = self.order  # the order in force when the lever last moved
+        self._expected = (self.position, self.position)
+        self._echo, self._echo_at = register, now
+        self._ordered_at = now
+        self._first = True
+        self._settling = False
+        self._stuck_at: float | None = None
+        self._stray_at: float | None = None
+        self.awaited = False  # a write is on its way
+
+    def observe(self, measured: float | None, now: float) -> None:
+        if measured is not None and self.measured is None:
+            self.position = self._mark = self._far_mark = measured
+        elif measured is not None:
+            weight = 1 - math.exp((self._seen_at - now) / _SMOOTHING_S)
+            self.position += weight * (measured - self.position)
+        self.measured, self._seen_at = measured, now
+        if abs(self.position - self._mark) > 2 * self._feel.resolution:
+            self._mark, self._moved_at = self.position, now
+            self._answered, self._stuck_at = self.order, None
+        if abs(self.position - self._far_mark) > self._feel.slack / 2:
+            self._far_mark, self._travelled_at = self.position, now
+
+    def unfit(self, now: float) -> str | None:
+        """Why it cannot be taken over now."""
+        if abs(self._in_range(self.position) - self.position) > self._feel.slack / 2:
+            return f"{self.label} is outside {self.bounds.low:g} to {self.bounds.high:g}"
+        return f"{self.label} is still moving" if now - self._travelled_at < 2 * _REST_S else None
+
+    def fault(self, moment: Moment) -> str | None:
+        now, feel = moment.now, self._feel
+        if self.awaited:
+            late = now - self._ordered_at > feel.follow_s
+            return f"the order for {self.label} got no answer" if late else None
+        if self._order_was_changed(moment):
+            return f"{self.label} was moved by hand"
+        if self._settling and self._at_rest(now):
+            self._settling = False
+            self._expected = (self.position, self.position)
+            self._expect(self.order - self._offset)
+        low, high = self._expected
+        if low - feel.slack <= self.position <= high + feel.slack:
+            self._stray_at = None
+        elif self._stray_at is None:
+            self._stray_at = now
+        elif now - self._stray_at >= _STRAY_S:
+            return f"{self.label} moved without an order: by hand, or by a fault"
+        if self._stuck_at is not None and now - self._stuck_at >= feel.follow_s:
+            return f"{self.label} does not follow its order"
+        return None
+
+    def next_order(self, goal: float, now: float) -> float | None:
+        """One step toward `goal`, as the indicator reads, of a size that the guard allows."""
+        bounds, feel, measured = self.bounds, self._feel, self.measured
+        if self.awaited or measured is None or now - self._ordered_at < ORDER_PERIOD_S - 1e-9:
+            return None
+        if bounds.reversible and goal * measured <= 0:
+            return None  # reversing an engine is left to the crew
+        arrived = abs(self._in_range(goal + self._offset) - self.order) < feel.resolution / 2
+        if arrived and self._at_rest(now) and abs(goal - self.position) > feel.resolution:
+            offset = self._offset + goal - self.position
+            self._offset = _clip(offset, -bounds.distance, bounds.distance)
+        wanted = self._in_range(goal + self._offset) - self.order
+        if abs(wanted) < feel.resolution / 2:
+            return None
+        # An order is never wound up far ahead of a lever that may be stuck, and jump when freed.
+        way = math.copysign(1, wanted)
+        room = min(
+            feel.slack - way * (self.order - self._answered),
+            0.9 * bounds.distance - way * (self.order - measured),
+        )
+        if room < feel.resolution / 2:
+            self._stuck_at = now if self._stuck_at is None else self._stuck_at
+            return None
+        step = min(abs(wanted), bounds.rate_per_s * ORDER_PERIOD_S, room)
+        return self._in_range(self.order + way * step)
+
+    def sent(self, value: float, now: float) -> None:
+        self.order, self._ordered_at, self.awaited, self._settling = value, now, True, True
+        # Until the first order has been answered, the indicator's error is not known.
+        doubt = self.bounds.distance / 2 if self._first else 0.0
+        self._expect(value - self._offset - doubt, value - self._offset + doubt)
+        self._first = False
+
+    def landed(self, read_back: float, now: float) -> None:
+        self._echo, self._echo_at, self.awaited = read_back, now, False
+
+    def _expect(self, *positions: float) -> None:
+        self._expected = (min(*self._expected, *positions), max(*self._expected, *positions))
+
+    def _at_rest(self, now: float) -> bool:
+        return now - max(self._ordered_at, self._moved_at) >= _REST_S
+
+    def _order_was_changed(self, moment: Moment) -> bool:
+        register, at = moment.value(self.channel), moment.channels[self.channel].at
+        if register is None or at is None or self._echo is None or at < self._echo_at + _ECHO_S:
+            return False
+        return abs(register - self._echo) > self.bounds.read_back
+
+    def _in_range(self, value: float) -> float:
+        low, high = self.bounds.low, self.bounds.high
+        if self.bounds.reversible:
+            return math.copysign(_clip(abs(value), low, high), value)
+        return _clip(value, low, high)

@@ -1,0 +1,151 @@
+"""Where one engine may run. Torque, power and speed are percentages of its rating."""
+
+from bisect import bisect_left
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from hil.status.conduct import Area
+from hil.status.shaft import Target
+from hil.trialfile.shaft import ShaftLine
+
+_ALARM_MARGIN_PCT = 5.0
+
+
+class Ceiling(NamedTuple):
+    torque_pct: float
+    rpm_pct: float
+
+
+class Envelope:
+    def __init__(self, shaft: ShaftLine) -> None:
+        self._limits = limits = shaft.limits
+        self._rpm_per_pct = shaft.engine.rated_rpm / 100
+        self._continuous = Ceiling(limits.max_torque_pct, limits.max_rpm_pct)
+        self._overload = Ceiling(
+            max(limits.overload_torque_pct, limits.max_torque_pct),
+            max(limits.overload_rpm_pct, limits.max_rpm_pct),
+        )
+        self.min_rpm_pct = limits.min_rpm_pct
+        self.overspeed_alarm_pct = limits.overspeed_alarm_pct
+        self.barred = tuple(
+            (low / self._rpm_per_pct, high / self._rpm_per_pct)
+            for low, high in sorted(limits.barred_rpm)
+        )
+
+    def ceiling(self, target: Target | None) -> Ceiling:
+        """The most that advice may ask for: above the continuous limits only if the target is."""
+        if target is None:
+            return self._continuous
+        heavy = target.load_pct > self._continuous_load(target)
+        fast = target.rpm_pct > max(self._continuous.rpm_pct, 100.0)
+        return Ceiling(
+            (self._overload if heavy else self._continuous).torque_pct,
+            (self._overload if heavy or fast else self._continuous).rpm_pct,
+        )
+
+    def is_overload(self, target: Target | None) -> bool:
+        return self.ceiling(target) != self._continuous
+
+    def eased(self, target: Target) -> Target:
+        """The target brought back inside the continuous limits."""
+        if not self.is_overload(target):
+            return target
+        return Target(
+            target.quantity,
+            min(target.load_pct, self._continuous_load(target)),
+            target.tolerance_pct,
+            min(target.rpm_pct, self._continuous.rpm_pct),
+            target.astern,
+        )
+
+    def torque_limit(self, rpm_pct: float, target: Target | None) -> float:
+        """The ceiling at this speed. The overload line lies in proportion above the other."""
+        return self.ceiling(target).torque_pct * self._share_of_full_torque(rpm_pct)
+
+    def barred_for(self, target: Target | None) -> tuple[tuple[float, float], ...]:
+        return () if target and "barred" in target.permits else self.barred
+
+    def forbids(self, torque_pct: float, rpm_pct: float, target: Target | None) -> str | None:
+        """Why the engine may not stay at this point, if it may not."""
+        for low, high in self.barred_for(target):
+            if low < rpm_pct < high:
+                return f"the barred range, {self.show_range(low, high)}"
+        if rpm_pct > self.ceiling(target).rpm_pct + 1e-6:
+            return "the engine's speed limit"
+        if torque_pct > self.torque_limit(rpm_pct, target) + 1e-6:
+            below_knee = self._share_of_full_torque(rpm_pct) < 1
+            return "the load diagram" if below_knee else "the engine's torque limit"
+        permitted = target is not None and "low-load" in target.permits
+        if not permitted and torque_pct < self.low_load_torque(rpm_pct):
+            return "the low-load area"
+        return None
+
+    def low_load_torque(self, rpm_pct: float) -> float:
+        """The torque under which this speed is in the low-load area; 0 where it has none."""
+        area = self._limits.low_load
+        if area is None or rpm_pct < area.points[0][0]:
+            return 0.0
+        return _torque_along(area.points, rpm_pct)
+
+    def overload_alarm_pct(self, target: Target | None) -> float:
+        """Holding an overload step within its tolerance raises no alarm."""
+        usual = self._limits.overload_alarm_pct or self._continuous.torque_pct + _ALARM_MARGIN_PCT
+        if target is None or target.load_pct <= self._continuous_load(target):
+            return usual
+        most = self._overload.torque_pct
+        if target.quantity == "power":
+            most *= self._overload.rpm_pct / 100
+        return max(usual, min(target.load_pct, most) + target.tolerance_pct)
+
+    def show_range(self, low_pct: float, high_pct: float) -> str:
+        return f"{low_pct * self._rpm_per_pct:.4g} to {high_pct * self._rpm_per_pct:.4g} rpm"
+
+    def areas(self) -> list[Area]:
+        """The limit is a line; the others are outlines."""
+        continuous = self._line(self._continuous)
+        areas = [Area("Continuous limit", "limit", continuous)]
+        if self._overload != self._continuous:
+            outline = self._line(self._overload) + continuous[::-1]
+            areas.append(Area("Overload", "overload", outline))
+        if self._limits.low_load:
+            line = list(self._limits.low_load.points)
+            outline = [(line[0][0], 0.0), *line, (line[-1][0], 0.0)]
+            areas.append(Area("Low load", "low-load", outline))
+        for low, high in self.barred:
+            tops = [(rpm, rpm * self.torque_limit(rpm, None) / 100) for rpm in (low, high)]
+            name = f"Barred {self.show_range(low, high)}"
+            areas.append(Area(name, "barred", [(low, 0.0), *tops, (high, 0.0)]))
+        return areas
+
+    def _continuous_load(self, target: Target) -> float:
+        """A limit set below the rating is a cap, which a 100 % step does not lift."""
+        torque, rpm = (max(limit, 100.0) for limit in self._continuous)
+        return torque if target.quantity == "torque" else torque * rpm / 100
+
+    def _share_of_full_torque(self, rpm_pct: float) -> float:
+        diagram = self._limits.load_diagram
+        if diagram is None:
+            return 1.0
+        if diagram.points:
+            return min(_torque_along(diagram.points, rpm_pct) / self._continuous.torque_pct, 1.0)
+        return float(min(abs(rpm_pct) / diagram.knee_rpm_pct, 1.0) ** (diagram.exponent - 1))
+
+    def _line(self, ceiling: Ceiling) -> list[tuple[float, float]]:
+        lowest, highest = self.min_rpm_pct, ceiling.rpm_pct
+        speeds = {lowest, highest}
+        if diagram := self._limits.load_diagram:
+            corners = [rpm for rpm, _ in diagram.points or ()] or [diagram.knee_rpm_pct]
+            speeds |= {float(n) for n in (*range(0, 150, 5), *corners) if lowest < n < highest}
+        line = [
+            (rpm, rpm * ceiling.torque_pct * self._share_of_full_torque(rpm) / 100)
+            for rpm in sorted(speeds)
+        ]
+        return [*line, (highest, 0.0)]
+
+
+def _torque_along(points: Sequence[tuple[float, float]], rpm_pct: float) -> float:
+    """Torque on a line of (rpm, power) corners; level beyond its ends."""
+    rpm = min(max(rpm_pct, points[0][0]), points[-1][0])
+    after = max(bisect_left(points, (rpm, 0.0)), 1)
+    (rpm_0, power_0), (rpm_1, power_1) = points[after - 1], points[after]
+    return 100 * (power_0 + (power_1 - power_0) * (rpm - rpm_0) / (rpm_1 - rpm_0)) / rpm

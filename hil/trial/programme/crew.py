@@ -1,0 +1,56 @@
+"""What the crew of a simulated ship does for the programme. A real crew reads the prompts."""
+
+import math
+from collections.abc import Mapping
+
+from hil.status.requests import SetLoad, ShipRequest
+from hil.status.shaft import Target
+from hil.trial.moment import Moment
+from hil.trialfile.shaft import ShaftLine
+
+_NOTCH_OF_ENGINE, _NOTCH_OF_GENERATOR = 0.015, 0.04  # the lesser, once a second
+_ROOM_PCT = 2.0  # more load is put on only while the engine is this close to its target
+
+
+class Crew:
+    def __init__(self, shafts: Mapping[str, ShaftLine]) -> None:
+        self._shafts = shafts
+        self._jobs: list[ShipRequest] = []
+        self._ramps: dict[str, tuple[float, float]] = {}  # by shaft: kW now, kW wanted
+        self._ramped_at = -math.inf
+
+    def do(self, *jobs: ShipRequest) -> None:
+        for job in jobs:
+            if isinstance(job, SetLoad) and job.shaft:
+                self._ramps.pop(job.shaft, None)
+        self._jobs += jobs
+
+    def ramp_generator(self, shaft: str, present_kw: float, wanted_kw: float) -> None:
+        """Bit by bit: all at once would overload the engine, or look like a trip."""
+        self._ramps[shaft] = (present_kw, wanted_kw)
+
+    def cues(self, moment: Moment, targets: Mapping[str, Target]) -> list[ShipRequest]:
+        jobs, self._jobs = self._jobs, []
+        if not self._ramps or moment.now - self._ramped_at < 1:
+            return jobs
+        self._ramped_at = moment.now
+        for name, (present, wanted) in list(self._ramps.items()):
+            if wanted > present and not _has_room(moment, name, targets.get(name)):
+                continue
+            shaft = self._shafts[name]
+            notch = min(
+                _NOTCH_OF_ENGINE * shaft.engine.rated_power_kw,
+                _NOTCH_OF_GENERATOR * (shaft.generator or shaft.engine).rated_power_kw,
+            )
+            present = min(max(wanted, present - notch), present + notch)
+            jobs.append(SetLoad(name, present))
+            self._ramps[name] = (present, wanted)
+            if present == wanted:
+                del self._ramps[name]
+        return jobs
+
+
+def _has_room(moment: Moment, shaft: str, target: Target | None) -> bool:
+    torque = moment.loads[shaft].torque_pct
+    most = max(target.load_pct, 100.0) if target else 100.0
+    return torque is not None and torque < most + _ROOM_PCT

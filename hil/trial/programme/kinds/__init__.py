@@ -1,0 +1,31 @@
+"""One script for each kind of step: `conduct(step, attempt)`."""
+
+from collections.abc import Callable
+from typing import Any
+
+from hil.trial.programme.attempt import Attempt, Script
+from hil.trial.programme.kinds import (
+    barred_passage,
+    genset_steps,
+    governor,
+    hold,
+    load_sharing,
+    lowest_speed,
+    manual,
+    pitch_response,
+    take_home,
+    thruster,
+)
+
+SCRIPTS: dict[str, Callable[[Any, Attempt], Script[None]]] = {
+    "hold": hold.conduct,
+    "lowest-speed": lowest_speed.conduct,
+    "governor": governor.conduct,
+    "genset-steps": genset_steps.conduct,
+    "load-sharing": load_sharing.conduct,
+    "pitch-response": pitch_response.conduct,
+    "barred-passage": barred_passage.conduct,
+    "thruster": thruster.conduct,
+    "take-home": take_home.conduct,
+    "manual": manual.conduct,
+}

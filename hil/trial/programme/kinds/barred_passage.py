@@ -1,0 +1,53 @@
+"""The engine passes each barred speed range quickly, up and then down."""
+
+from hil.status.requests import SetLevers
+from hil.trial.envelope import Envelope
+from hil.trial.programme.attempt import Attempt, Script
+from hil.trial.programme.loading import rpm_channel, rpm_pct_per_unit
+from hil.trial.programme.passage import timed_passage
+from hil.trial.programme.trace import Trace
+from hil.trialfile.shaft import ShaftLine
+from hil.trialfile.steps import BarredPassage
+
+_CLEAR_PCT = 6.0  # how far outside the range the simulated crew sets the lever
+_REST_S = 10.0
+
+
+def conduct(step: BarredPassage, attempt: Attempt) -> Script[None]:
+    shafts = step.shafts_of(attempt.trial.shaft)
+    yield from attempt.take_by_hand(shaft.name for shaft in shafts)
+    for shaft in shafts:
+        channel = rpm_channel(attempt, shaft)
+        speed = attempt.trace(channel, rpm_pct_per_unit(channel, shaft))
+        for barred in Envelope(shaft).barred:
+            yield from _up_and_down(step, attempt, shaft, speed, barred)
+
+
+def _up_and_down(
+    step: BarredPassage,
+    attempt: Attempt,
+    shaft: ShaftLine,
+    speed: Trace,
+    barred: tuple[float, float],
+) -> Script[None]:
+    name, rpm_per_pct = shaft.name, shaft.engine.rated_rpm / 100
+    low, high = barred
+    below = max(low - _CLEAR_PCT, min(shaft.limits.min_rpm_pct, low - 1)) * rpm_per_pct
+    above = (high + _CLEAR_PCT) * rpm_per_pct
+    attempt.crew.do(SetLevers(name, engine_rpm=below))
+    yield from attempt.until(
+        f"Run {name} ahead below {low * rpm_per_pct:.0f} rpm.",
+        lambda: 0 < (attempt.moment.loads[name].engine_rpm or 0.0) < low * rpm_per_pct,
+        _REST_S,
+    )
+    for way, marks, rpm in (("up", (low, high), above), ("down", (high, low), below)):
+        attempt.crew.do(SetLevers(name, engine_rpm=rpm))
+        prompt = f"Take {name} {way} to {rpm:.0f} rpm in one go."
+        took = yield from timed_passage(
+            attempt, speed, prompt, marks, step.max_time_s, step.max_interval_s
+        )
+        label = f"{name}: {way} through {Envelope(shaft).show_range(low, high)}"
+        attempt.report(label, took, "s", most=step.max_time_s)
+        if took is not None and took > 3 * step.max_time_s:
+            return  # it never got through, so there is no way back to time
+        yield from attempt.wait(_REST_S, "Stay clear of the barred range.", "settling")

@@ -1,0 +1,23 @@
+"""A load held for a time: ahead, astern, overload, or with the shaft generator."""
+
+from hil.trial.programme.attempt import Attempt, Script
+from hil.trial.programme.loading import Loading
+from hil.trialfile.steps import Hold
+
+
+def conduct(step: Hold, attempt: Attempt) -> Script[None]:
+    loading = Loading(step, attempt)
+    yield from loading.prepare()
+    yield from attempt.hold(step.duration_s, loading.channels, loading.obstacle)
+    statistics, target = attempt.stopwatch.statistics(), step.target
+    for shaft in loading.shafts:
+        attempt.report(
+            f"{shaft.name}: mean {target.quantity}",
+            attempt.stopwatch.mean(f"{shaft.name}.{target.quantity}_pct"),
+            "%",
+            least=target.load_pct - target.tolerance_pct,
+            most=target.load_pct + target.tolerance_pct,
+        )
+        if (power := statistics.get(f"{shaft.name}.power_pct")) and power.mean > 0:
+            variation = 100 * power.deviation / power.mean
+            attempt.report(f"{shaft.name}: variation of power", variation, "%")

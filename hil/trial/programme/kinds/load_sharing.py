@@ -1,0 +1,42 @@
+"""Gensets in parallel share the load in proportion to their ratings."""
+
+from functools import partial
+
+from hil.status.requests import SetLoad
+from hil.trial.programme import switchboard
+from hil.trial.programme.attempt import Attempt, Script
+from hil.trialfile.steps import LoadSharing, chosen
+
+_SETTLE_S = 10.0
+
+
+def conduct(step: LoadSharing, attempt: Attempt) -> Script[None]:
+    gensets = chosen(attempt.trial.genset, step.gensets)
+    powers = [attempt.trace(switchboard.power_channel(genset)) for genset in gensets]
+    ratings = [genset.rated_power_kw for genset in gensets]
+    kw_per_pct = sum(ratings) / 100
+    names = " and ".join(genset.name for genset in gensets)
+
+    def carry(load_pct: float) -> bool:
+        known = [kw for power in powers if (kw := attempt.moment.value(power.channel)) is not None]
+        near = abs(sum(known) / kw_per_pct - load_pct) <= step.tolerance_pct
+        return near and len(known) == len(powers)
+
+    yield from switchboard.take_over(attempt)
+    yield from switchboard.connect(attempt, gensets, 0.0)
+    for load_pct in step.loads_pct:
+        attempt.crew.do(SetLoad(None, load_pct * kw_per_pct))
+        yield from attempt.until(
+            f"Run {names} in parallel with {load_pct * kw_per_pct:.0f} kW in all.",
+            partial(carry, load_pct),
+            _SETTLE_S + step.dwell_s,
+        )
+        means = [kw for power in powers if (kw := attempt.mean(power, step.dwell_s)) is not None]
+        if len(means) < len(powers):
+            attempt.doubts.append(f"not every genset was measured at {load_pct:g} %")
+            continue
+        for genset, rated, mean in zip(gensets, ratings, means, strict=True):
+            share = sum(means) * rated / sum(ratings)
+            most = min(step.max_of_largest_pct * max(ratings), step.max_of_own_pct * rated) / 100
+            name = f"{genset.name} at {load_pct:g} %: off its share"
+            attempt.report(name, abs(mean - share), "kW", most=most)

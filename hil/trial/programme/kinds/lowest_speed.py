@@ -1,0 +1,55 @@
+"""The engine runs on, without hunting, at its lowest speed."""
+
+from functools import partial
+
+from hil.status.requests import SetLevers
+from hil.trial.programme.attempt import Attempt, Concluded, Script
+from hil.trial.programme.loading import rpm_channel
+from hil.trialfile.steps import LowestSpeed
+
+_STALLED = 0.5  # of the speed asked for
+_SETTLE_S = 15.0
+_IDLING_PITCH = 0.3  # of the design pitch, for the simulated crew
+
+
+def conduct(step: LowestSpeed, attempt: Attempt) -> Script[None]:
+    shafts = step.shafts_of(attempt.trial.shaft)
+    channels = [rpm_channel(attempt, shaft) for shaft in shafts]
+    yield from attempt.take_by_hand(shaft.name for shaft in shafts)
+    wanted = {shaft.name: step.rpm_pct * shaft.engine.rated_rpm / 100 for shaft in shafts}
+    for shaft in shafts:
+        propeller = shaft.propeller
+        pitch = _IDLING_PITCH * propeller.pitch_ratio if propeller.controllable else None
+        attempt.crew.do(SetLevers(shaft.name, pitch, wanted[shaft.name]))
+        usual = max(step.rpm_pct, shaft.limits.min_rpm_pct) * shaft.engine.rated_rpm / 100
+        attempt.afterwards.append(partial(attempt.crew.do, SetLevers(shaft.name, None, usual)))
+    highest, stalled = step.rpm_pct + step.rpm_tolerance_pct, _STALLED * step.rpm_pct
+
+    def speeds() -> dict[str, float]:
+        loads = attempt.moment.loads
+        return {name: rpm for name in wanted if (rpm := loads[name].rpm_pct) is not None}
+
+    def obstacle() -> str:
+        for name, rpm_pct in speeds().items():
+            if rpm_pct < stalled:
+                raise Concluded("fail", f"{name} stalled")
+            # The swings of a hunting engine are counted, so that they show in the figure.
+            if rpm_pct > highest + 2 * step.max_swing_pct:
+                return f"{name} is above {wanted[name]:.0f} rpm"
+        return ""
+
+    yield from attempt.until(
+        f"Slow {' and '.join(f'{name} to {rpm:.0f} rpm' for name, rpm in wanted.items())}.",
+        lambda: (
+            sum(stalled < rpm <= highest + step.max_swing_pct for rpm in speeds().values())
+            == len(shafts)
+        ),
+        _SETTLE_S,
+    )
+    yield from attempt.hold(step.duration_s, channels, obstacle)
+    statistics = attempt.stopwatch.statistics()
+    for name in wanted:
+        speed = statistics.get(f"{name}.rpm_pct")
+        swing = max(speed.high - speed.mean, speed.mean - speed.low) if speed else None
+        attempt.report(f"{name}: mean speed", speed.mean if speed else None, "%", most=highest)
+        attempt.report(f"{name}: speed swing", swing, "%", most=step.max_swing_pct)

@@ -1,0 +1,44 @@
+"""The blades travel from one pitch to another, and back, in time."""
+
+from functools import partial
+
+from hil.status.requests import SetLevers
+from hil.trial.programme.attempt import Attempt, Script
+from hil.trial.programme.passage import timed_passage
+from hil.trialfile.indicator import indicator_of, pitch_conversions
+from hil.trialfile.steps import PitchResponse
+
+_REST_S = 5.0
+
+
+def conduct(step: PitchResponse, attempt: Attempt) -> Script[None]:
+    shafts = step.shafts_of(attempt.trial.shaft)
+    traces = [attempt.trace(f"{shaft.name}.pitch") for shaft in shafts]
+    yield from attempt.take_by_hand(shaft.name for shaft in shafts)
+    for shaft, trace in zip(shafts, traces, strict=True):
+        name, show = shaft.name, indicator_of(shaft, attempt.trial).show
+        pitch_of = pitch_conversions(shaft.propeller)["%"].forward
+        tolerance = pitch_of(step.tolerance_pct)
+        ends = (step.from_pitch_pct, step.to_pitch_pct)
+        attempt.crew.do(SetLevers(name, pitch_of(ends[0])))
+        for old_pct, new_pct in (ends, ends[::-1]):
+            old, new = pitch_of(old_pct), pitch_of(new_pct)
+            yield from attempt.until(
+                f"Set the pitch of {name} to {show(old)} and leave it.",
+                partial(attempt.near, trace.channel, old, tolerance),
+                _REST_S,
+            )
+            attempt.crew.do(SetLevers(name, new))
+            inward = tolerance if new > old else -tolerance
+            took = yield from timed_passage(
+                attempt,
+                trace,
+                f"Move the pitch lever of {name} to {show(new)} in one go.",
+                (old + inward, new - inward),
+                step.max_time_s,
+                step.max_interval_s,
+            )
+            label = f"{name}: pitch {old_pct:g} to {new_pct:g} %"
+            attempt.report(label, took, "s", most=step.max_time_s)
+            if took is not None and took > 3 * step.max_time_s:
+                break  # it never arrived, so there is no way back to time

@@ -1,0 +1,92 @@
+"""A thruster starts without upsetting the bus, and runs at power."""
+
+from functools import partial
+
+from hil.status.requests import SetBreaker, SetThruster
+from hil.trial.programme import switchboard
+from hil.trial.programme.attempt import Attempt, Script
+from hil.trial.programme.sudden import LEAD_S, response_since
+from hil.trial.programme.trace import Trace
+from hil.trialfile.steps import ThrusterRun, chosen
+
+_STARTED_PCT = 2.0
+_RUN_UP_S = 20.0
+_PARALLELING_S = 10.0
+_LIVE = 0.4  # of the bus's rating: also a phase voltage is above it
+
+
+def conduct(step: ThrusterRun, attempt: Attempt) -> Script[None]:
+    trial = attempt.trial
+    ratings = {one.name: one.rated_power_kw for one in chosen(trial.thruster, step.thrusters)}
+    channels = [attempt.trace(f"{name}.power").channel for name in ratings]
+    frequencies, voltages = _traces(attempt, "frequency"), _traces(attempt, "voltage")
+
+    def load_pct(name: str) -> float | None:
+        kw = attempt.moment.value(f"{name}.power")
+        return None if kw is None else 100 * kw / ratings[name]
+
+    def is_running(name: str, running: bool) -> bool:
+        load = load_pct(name)
+        return load is not None and (load > _STARTED_PCT) == running
+
+    def obstacle() -> str:
+        loads = {name: load_pct(name) or 0.0 for name in ratings}
+        own = {f"{name}.power_pct": load for name, load in loads.items()}
+        attempt.derived = {**attempt.derived, **own, **switchboard.genset_loads(attempt)}
+        light = [name for name, load in loads.items() if load < step.min_power_pct]
+        return f"bring {light[0]} to {step.pitch_pct:g} % pitch" if light else ""
+
+    stops = [SetThruster(name, running=False) for name in ratings]
+    attempt.afterwards.append(lambda: attempt.crew.do(*stops))
+    yield from switchboard.take_over(attempt)
+    attempt.crew.do(*stops, *(SetBreaker(genset.name, True) for genset in trial.genset))
+    for name in ratings:
+        prompt = f"Put the gensets on the bus, with {name} stopped."
+        yield from attempt.until(prompt, partial(is_running, name, False), _PARALLELING_S + LEAD_S)
+        attempt.crew.do(SetThruster(name, running=True))
+        yield from attempt.until(f"Start {name} at zero pitch.", partial(is_running, name, True))
+        began = attempt.moment.now - 1.0  # the power meter may be that late
+        yield from attempt.wait(_RUN_UP_S, "Touch nothing: the bus is being watched.")
+        _report_start(step, attempt, name, began, frequencies, voltages)
+    attempt.crew.do(*(SetThruster(name, True, step.pitch_pct) for name in ratings))
+    yield from attempt.hold(step.duration_s, channels, obstacle)
+    for name in ratings:
+        power = attempt.stopwatch.mean(f"{name}.power_pct")
+        least, most = step.min_power_pct, step.max_power_pct
+        attempt.report(f"{name}: mean power", power, "%", least=least, most=most)
+    switchboard.report_genset_loads(attempt, step.max_genset_load_pct)
+
+
+def _traces(attempt: Attempt, quantity: str) -> list[Trace]:
+    channels = [f"{genset.name}.{quantity}" for genset in attempt.trial.genset]
+    return [attempt.trace(channel) for channel in channels if channel in attempt.moment.channels]
+
+
+def _report_start(
+    step: ThrusterRun,
+    attempt: Attempt,
+    name: str,
+    began: float,
+    frequencies: list[Trace],
+    voltages: list[Trace],
+) -> None:
+    """The worst that any running genset showed."""
+    bus = attempt.trial.bus
+    for traces, rated, what, most in (
+        (frequencies, bus.frequency_hz, "frequency change", step.max_frequency_change_pct),
+        (voltages, bus.voltage_v, "voltage dip", step.max_voltage_dip_pct),
+    ):
+        if not traces:
+            continue
+        live = [
+            trace
+            for trace in traces
+            if any(value > _LIVE * rated for _, value in trace.between(began - LEAD_S, began))
+        ]
+        found = [response_since(attempt, t, began, rated / 100, step.max_interval_s) for t in live]
+        changes = [
+            100 * (one.before - one.lowest if traces is voltages else one.excursion) / one.before
+            for one in found
+            if one and one.before > 0
+        ]
+        attempt.report(f"{name} starting: {what}", max(changes, default=None), "%", most=most)

@@ -1,0 +1,128 @@
+"""Brings shaft lines to a step's load, and tells whether they are there."""
+
+import math
+from functools import partial
+
+from hil.status.requests import SetLevers
+from hil.trial.programme.attempt import Attempt, Script
+from hil.trial.programme.steadiness import Steadiness
+from hil.trialfile.shaft import ShaftLine
+from hil.trialfile.steps import LoadStep
+
+_TURNING_PCT = 5.0
+_FEATHERED = 0.05  # P/D: too little pitch to tell ahead from astern
+
+
+def rpm_channel(attempt: Attempt, shaft: ShaftLine) -> str:
+    return attempt.either(f"{shaft.name}.engine_rpm", f"{shaft.name}.shaft_rpm")
+
+
+def rpm_pct_per_unit(channel: str, shaft: ShaftLine) -> float:
+    gear = shaft.gear_ratio if channel.endswith(".shaft_rpm") else 1.0
+    return 100 * gear / shaft.engine.rated_rpm
+
+
+class Loading:
+    def __init__(self, step: LoadStep, attempt: Attempt) -> None:
+        self._step, self._attempt = step, attempt
+        self.shafts = step.shafts_of(attempt.trial.shaft)
+        self._gauges = [_Gauge(step, attempt, shaft) for shaft in self.shafts]
+        self.channels = [channel for gauge in self._gauges for channel in gauge.channels]
+
+    def prepare(self) -> Script[None]:
+        """What no advice does: reversing a fixed-pitch line, and switching the generator."""
+        attempt, wanted_kw = self._attempt, self._step.generator_kw
+        for shaft in self.shafts:
+            if wanted_kw is not None and shaft.generator:
+                yield from attempt.until(
+                    f"Waiting for {shaft.name}.generator_power.", partial(self._is_read, shaft)
+                )
+                before_kw = self._generator_kw(shaft)
+                attempt.crew.ramp_generator(shaft.name, before_kw, wanted_kw)
+                attempt.afterwards.append(partial(self._put_back, shaft, before_kw))
+        backwards = [shaft for shaft in self.shafts if self._turns_backwards(shaft)]
+        if backwards:
+            yield from self._reverse(backwards)
+
+    def obstacle(self) -> str:
+        """Why the time does not count; to be asked on every tick."""
+        reasons = [(gauge.shaft.name, gauge.obstacle()) for gauge in self._gauges]
+        named = len(self._attempt.trial.shaft) > 1
+        return "; ".join(f"{name}: {why}" if named else why for name, why in reasons if why)
+
+    def _reverse(self, shafts: list[ShaftLine]) -> Script[None]:
+        attempt, sign = self._attempt, -1 if self._step.astern else 1
+        yield from attempt.take_by_hand(shaft.name for shaft in shafts)
+        slowest = {s.name: s.limits.min_rpm_pct * s.engine.rated_rpm / 100 for s in shafts}
+        attempt.crew.do(*(SetLevers(name, engine_rpm=sign * rpm) for name, rpm in slowest.items()))
+        yield from attempt.until(
+            f"Reverse {' and '.join(slowest)} to run {'astern' if sign < 0 else 'ahead'}.",
+            lambda: all(
+                sign * (attempt.moment.loads[name].engine_rpm or 0.0) > 0.8 * rpm
+                for name, rpm in slowest.items()
+            ),
+        )
+        attempt.by_hand = frozenset()
+
+    def _turns_backwards(self, shaft: ShaftLine) -> bool:
+        rpm = self._attempt.moment.loads[shaft.name].engine_rpm
+        if shaft.propeller.controllable or rpm is None:
+            return False
+        ahead_pct = 100 * rpm / shaft.engine.rated_rpm
+        return (ahead_pct if self._step.astern else -ahead_pct) > _TURNING_PCT
+
+    def _is_read(self, shaft: ShaftLine) -> bool:
+        return self._attempt.moment.loads[shaft.name].generator_kw is not None
+
+    def _generator_kw(self, shaft: ShaftLine) -> float:
+        return max(self._attempt.moment.loads[shaft.name].generator_kw or 0.0, 0.0)
+
+    def _put_back(self, shaft: ShaftLine, before_kw: float) -> None:
+        self._attempt.crew.ramp_generator(shaft.name, self._generator_kw(shaft), before_kw)
+
+
+class _Gauge:
+    """One shaft line against the step."""
+
+    def __init__(self, step: LoadStep, attempt: Attempt, shaft: ShaftLine) -> None:
+        self._step, self._attempt, self.shaft = step, attempt, shaft
+        name = shaft.name
+        self.channels = [
+            attempt.either(f"{name}.engine_torque", f"{name}.shaft_torque"),
+            rpm_channel(attempt, shaft),
+        ]
+        if step.generator_kw:
+            attempt.require(f"{name}.generator_power")
+        if step.astern and shaft.propeller.controllable:
+            attempt.require(f"{name}.pitch")
+            self.channels.append(f"{name}.pitch")
+        self._torque = attempt.moment.channels[self.channels[0]]
+        self._steadiness = Steadiness(step.target, attempt.trial.programme)
+        self._last_at = -math.inf
+
+    def obstacle(self) -> str:
+        load, at = self._attempt.moment.loads[self.shaft.name], self._torque.at
+        if load.torque_pct is None or load.power_pct is None or at is None:
+            self._steadiness.lose()
+            return "the load is not measured"
+        if at - self._last_at > self._torque.stale_after_s:
+            self._steadiness.lose()
+        self._last_at = at
+        held = load.power_pct if self._step.torque_pct is None else load.torque_pct
+        self._steadiness.add(at, held, load.power_pct)
+        return self._wrong_setting() or self._steadiness.obstacle
+
+    def _wrong_setting(self) -> str:
+        step, shaft = self._step, self.shaft
+        load = self._attempt.moment.loads[shaft.name]
+        controllable = shaft.propeller.controllable
+        way = load.pitch_ratio if controllable else load.engine_rpm
+        if way is not None and abs(way) > _FEATHERED and (way < 0) != step.astern:
+            return f"it runs {'ahead' if step.astern else 'astern'}"
+        if controllable and abs((load.rpm_pct or 0.0) - step.rpm_pct) > step.rpm_tolerance_pct:
+            return f"set the engine to {step.rpm_pct * shaft.engine.rated_rpm / 100:.0f} rpm"
+        if step.generator_kw is not None and shaft.generator:
+            tolerance = step.generator_tolerance_pct * shaft.generator.rated_power_kw / 100
+            if abs((load.generator_kw or 0.0) - step.generator_kw) > tolerance:
+                return f"put {step.generator_kw:g} kW on the shaft generator"
+        return ""

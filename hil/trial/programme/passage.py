@@ -1,0 +1,48 @@
+"""Times a lever's effect from one mark to another."""
+
+from itertools import pairwise
+
+from hil.trial.programme.attempt import Attempt, Script
+from hil.trial.programme.trace import Trace
+
+
+def timed_passage(
+    attempt: Attempt,
+    trace: Trace,
+    prompt: str,
+    marks: tuple[float, float],
+    max_time_s: float,
+    max_interval_s: float,
+) -> Script[float | None]:
+    """From the last sample before the first mark to the first beyond the second.
+
+    So sampling can only lengthen the time. None if the data is too slow. A passage that sticks
+    is given up at three times its limit.
+    """
+    start, end = marks
+    sign = 1 if end > start else -1
+    asked_at = attempt.moment.now
+
+    def beyond(mark: float) -> bool:
+        return bool(trace.samples) and sign * (trace.samples[-1][1] - mark) > 0
+
+    left_at = asked_at
+
+    def over() -> bool:
+        nonlocal left_at
+        if not beyond(start):
+            left_at = attempt.moment.now
+        return beyond(end) or attempt.moment.now - left_at > 3 * max_time_s
+
+    yield from attempt.until(prompt, over)
+    samples = list(trace.samples)
+    departures = [
+        a[0] for a, b in pairwise(samples) if sign * (a[1] - start) <= 0 < sign * (b[1] - start)
+    ]
+    began = max(departures, default=asked_at)
+    arrivals = (at for at, value in samples if at > began and sign * (value - end) > 0)
+    ended = next(arrivals, attempt.moment.now)
+    if doubt := trace.too_slow(began, ended, max_interval_s, abs(end - start) / 4):
+        attempt.doubts.append(doubt)
+        return None
+    return ended - began

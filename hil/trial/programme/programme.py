@@ -1,0 +1,245 @@
+"""Which step is under way, what the engines should aim at, and what comes next."""
+
+import math
+from collections.abc import Iterable, Mapping
+
+from hil.status.conduct import Outcome, StepStatus, StepSummary
+from hil.status.events import Emit, Entry, StepStarted
+from hil.status.requests import GiveVerdict, ProgrammeRequest, ShipRequest, StepCommand
+from hil.status.shaft import Target
+from hil.status.snapshot import Reply
+from hil.trial.envelope import Envelope
+from hil.trial.moment import Moment
+from hil.trial.programme.attempt import Attempt
+from hil.trial.programme.crew import Crew
+from hil.trial.programme.history import History, Unfinished
+from hil.trial.programme.running import Running
+from hil.trial.programme.stopwatch import Stopwatch
+from hil.trialfile.model import Sections
+from hil.trialfile.steps import LoadStep, TimedStep
+
+_VERDICT_SHOWN_S = 1.0
+_PUTTING_BACK_S = 5.0  # machines stay with the crew this long after their test
+
+
+class Programme:
+    def __init__(self, trial: Sections, emit: Emit, unattended: bool) -> None:
+        self._trial, self._emit, self._unattended = trial, emit, unattended
+        self._steps = trial.step
+        self._envelopes = {shaft.name: Envelope(shaft) for shaft in trial.shaft}
+        self._history = History(trial.step)
+        self._crew = Crew({shaft.name: shaft for shaft in trial.shaft})
+        self._targets: dict[str, Target] = {}
+        self._running: Running | None = None
+        self._unfinished: Unfinished | None = None
+        self._due: int | None = None  # begins with the next tick
+        self._ended_at = -math.inf
+        self._putting_back: frozenset[str] = frozenset()
+        if trial.step:
+            self._make_due(0)
+
+    @property
+    def finished(self) -> bool:
+        return self._history.finished and self._running is None and self._due is None
+
+    @property
+    def index(self) -> int | None:
+        status = self.status()
+        return status.index if status else None
+
+    @property
+    def by_hand(self) -> frozenset[str]:
+        """The shafts and gensets that the crew works, with no advice."""
+        hands = self._running.attempt.by_hand if self._running else frozenset()
+        return hands | self._putting_back if self._putting_back else hands
+
+    def target(self, shaft: str) -> Target | None:
+        if self._running and shaft in self._running.attempt.by_hand:
+            return None
+        return self._targets.get(shaft)
+
+    def summary(self) -> list[StepSummary]:
+        return self._history.summary()
+
+    def cues(self, moment: Moment) -> list[ShipRequest]:
+        return self._crew.cues(moment, self._targets)
+
+    def status(self) -> StepStatus | None:
+        if self._running:
+            return self._running.status()
+        if self._due is not None:
+            step = self._steps[self._due]
+            return StepStatus(
+                name=step.name, state="settling", held_s=0.0, index=self._due, kind=step.kind
+            )
+        if (last := self._history.last) is None:
+            return None
+        following = self._history.next_open(last.index)
+        after = "The programme is complete."
+        if following is not None:
+            after = f"Next: {self._steps[following].name}."
+            after += "" if self._advances else " Start it when ready."
+        return StepStatus(
+            name=last.name,
+            state=last.outcome,
+            held_s=round(last.held_s, 1),
+            required_s=last.required_s,
+            index=last.index,
+            attempt=last.attempt,
+            kind=last.kind,
+            prompt=f"{last.outcome.capitalize()}: {last.reason.rstrip('.')}. {after}",
+        )
+
+    def observe(self, moment: Moment) -> None:
+        if self._running:
+            for trace in self._running.attempt.traces:
+                trace.observe(moment)
+
+    def tick(self, moment: Moment, derived: Mapping[str, float]) -> None:
+        since_verdict_s = moment.now - self._ended_at
+        if self._putting_back and since_verdict_s > _PUTTING_BACK_S:
+            self._putting_back = frozenset()
+        self._begin_due(moment)
+        if self._running is None and self._advances and since_verdict_s >= _VERDICT_SHOWN_S:
+            self._begin(self._following(), moment)
+        if self._running and (verdict := self._running.tick(moment, derived)):
+            self._end(moment, *verdict)
+
+    def handle(self, request: ProgrammeRequest, moment: Moment) -> Reply:
+        if not self._steps:
+            return Reply(False, "The trial file has no [[step]].")
+        self._begin_due(moment)
+        if isinstance(request, GiveVerdict):
+            return self._take_verdict(request)
+        if request.index is not None and not 0 <= request.index < len(self._steps):
+            return Reply(False, f"The programme has no step {request.index + 1}.")
+        by = f" by {request.operator}" if request.operator else ""
+        if request.command == "pause":
+            return self._pause(moment, by)
+        if request.command == "skip":
+            return self._skip(request.index, moment, by)
+        return self._start(request, moment, by)
+
+    def abort(self, moment: Moment, reason: str) -> None:
+        """At the end of a run. If the record is continued, the step is taken up again."""
+        self._due = None
+        if self._running:
+            self._end(moment, "aborted", reason, cut_short=True)
+
+    def resume(self, entries: Iterable[Entry]) -> None:
+        self._unfinished = self._history.recall(entries)
+        if self._unfinished is None and self._history.last is None:
+            return
+        self._targets.clear()
+        self._due = None
+        if self._unfinished:
+            self._make_due(self._unfinished.index)
+        elif self._history.last:
+            self._aim(self._history.last.index)
+            self._ease()
+
+    @property
+    def _advances(self) -> bool:
+        return self._unattended or self._trial.programme.auto_advance
+
+    def _following(self) -> int | None:
+        last = self._history.last
+        return self._history.next_open(last.index if last else -1)
+
+    def _start(self, request: StepCommand, moment: Moment, by: str) -> Reply:
+        running, index = self._running, request.index
+        if request.command == "start" and running and index in (None, running.index):
+            was_paused, running.paused = running.paused, False
+            return Reply(was_paused, "" if was_paused else f"{running.step.name} is under way.")
+        if index is None:
+            index = self.index if request.command == "repeat" else self._following()
+        if index is None:
+            return Reply(False, "The programme is complete. Choose a step to repeat.")
+        if running:
+            why = "repeated" if index == running.index else f"left for {self._steps[index].name}"
+            self._end(moment, "aborted", why + by)
+        self._begin(index, moment)
+        return Reply(True, f"Started {self._steps[index].name}.")
+
+    def _pause(self, moment: Moment, by: str) -> Reply:
+        running = self._running
+        if running is None:
+            return Reply(False, "No step is under way.")
+        if not running.can_pause:
+            return Reply(False, "This test cannot be paused now. Skip it, or repeat it.")
+        running.pause(moment.now, f"paused{by}")
+        return Reply(True, f"Paused {running.step.name}.")
+
+    def _skip(self, index: int | None, moment: Moment, by: str) -> Reply:
+        running = self._running
+        if running and index in (None, running.index):
+            self._end(moment, "aborted", f"skipped{by}")
+            self._begin(self._following(), moment)
+            return Reply(True, f"Skipped {running.step.name}.")
+        index = self._following() if index is None else index
+        if index is None or self._history.attempts(index):
+            return Reply(False, "There is nothing left to skip there.")
+        ended = self._prepare(index, moment).end("not assessed", f"skipped{by}", cut_short=False)
+        self._history.add(ended)
+        self._emit(ended)
+        return Reply(True, f"Skipped {ended.name}.")
+
+    def _take_verdict(self, verdict: GiveVerdict) -> Reply:
+        if self._running is None or self._running.step.kind != "manual":
+            return Reply(False, "Only a manual check takes a verdict; the data decides the others.")
+        if not verdict.operator.strip():
+            return Reply(False, "A verdict needs your name.")
+        self._running.attempt.answer = verdict
+        return Reply(True, "")
+
+    def _make_due(self, index: int) -> None:
+        self._due = index
+        self._aim(index)
+
+    def _begin_due(self, moment: Moment) -> None:
+        if (index := self._due) is None:
+            return
+        earlier, self._due, self._unfinished = self._unfinished, None, None
+        running = self._prepare(index, moment)
+        if earlier and not earlier.closed:
+            running.attempt.started_s = earlier.started_s
+            self._running = running
+            if not isinstance(running.step, TimedStep):
+                self._end(moment, "aborted", "the service was stopped", cut_short=True)
+        if self._running is None:
+            self._begin(index, moment)
+        for checkpoint in earlier.checkpoints if earlier else ():
+            (self._running or running).attempt.stopwatch.restore(checkpoint)
+
+    def _begin(self, index: int | None, moment: Moment) -> None:
+        if index is not None:
+            self._running = running = self._prepare(index, moment)
+            self._aim(index)
+            self._emit(StepStarted(index, running.step.name, running.number, running.step.wording))
+
+    def _prepare(self, index: int, moment: Moment) -> Running:
+        step, settings = self._steps[index], self._trial.programme
+        own = step.on_interruption if isinstance(step, TimedStep) else None
+        restarts = (own or settings.on_interruption) == "restart"
+        stopwatch = Stopwatch(index, settings.restart_after_s if restarts else None, self._emit)
+        attempt = Attempt(self._trial, moment, self._crew, stopwatch, self._unattended)
+        return Running(step, index, self._history.attempts(index) + 1, attempt, self._emit)
+
+    def _end(self, moment: Moment, outcome: Outcome, reason: str, cut_short: bool = False) -> None:
+        assert self._running
+        ended = self._running.end(outcome, reason, cut_short)
+        self._putting_back |= self._running.attempt.by_hand
+        for name in self._running.attempt.by_hand:
+            self._targets.pop(name, None)
+        self._running, self._ended_at = None, moment.now
+        self._ease()
+        self._history.add(ended)
+        self._emit(ended)
+
+    def _aim(self, index: int) -> None:
+        if isinstance(step := self._steps[index], LoadStep):
+            self._targets |= {one.name: step.target for one in step.shafts_of(self._trial.shaft)}
+
+    def _ease(self) -> None:
+        """No engine is left in overload while the programme waits."""
+        self._targets = {name: self._envelopes[name].eased(t) for name, t in self._targets.items()}

@@ -1,0 +1,103 @@
+"""The step that is under way: drives its script, and tells the record how it goes."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from hil.status.conduct import Outcome, StepStatus
+from hil.status.events import Emit, StepEnded, StepProgress
+from hil.trial.moment import Moment
+from hil.trial.programme.attempt import Attempt, Concluded
+from hil.trial.programme.kinds import SCRIPTS
+from hil.trialfile.steps import LoadStep, Step, TimedStep
+
+_MOST_PLOTTED = 6
+
+
+class Running:
+    def __init__(self, step: Step, index: int, number: int, attempt: Attempt, emit: Emit) -> None:
+        self.step, self.index, self.number, self.attempt = step, index, number, attempt
+        self._emit = emit
+        self._script = SCRIPTS[step.kind](step, attempt)
+        self._required_s = step.duration_s if isinstance(step, TimedStep) else None
+        self._told: Literal["settling", "holding", "paused"] = "settling"
+        self.paused = False
+
+    def tick(self, moment: Moment, derived: Mapping[str, float]) -> tuple[Outcome, str] | None:
+        """The verdict, once there is one."""
+        attempt = self.attempt
+        if self.paused:
+            attempt.moment = moment
+            attempt.stopwatch.stop(moment.now)
+            return None
+        attempt.advance(moment, derived)
+        try:
+            next(self._script)
+        except StopIteration:
+            return attempt.verdict()
+        except Concluded as end:
+            # A limit that was already broken stays broken, whatever else could not be judged.
+            measured = attempt.verdict()
+            return measured if measured[0] == "fail" else (end.outcome, end.reason)
+        self._tell("holding" if attempt.stopwatch.running else "settling", attempt.prompt)
+        return None
+
+    @property
+    def can_pause(self) -> bool:
+        """A transient does not wait."""
+        return self._required_s is not None and (
+            self.attempt.phase != "holding" or self.attempt.stopwatch.running
+        )
+
+    def pause(self, now: float, reason: str) -> None:
+        self.paused = True
+        self.attempt.stopwatch.stop(now)
+        self._tell("paused", reason)
+
+    def status(self) -> StepStatus:
+        attempt = self.attempt
+        return StepStatus(
+            name=self.step.name,
+            state="paused" if self.paused else attempt.phase,
+            held_s=round(attempt.stopwatch.held_s, 1),
+            required_s=self._required_s,
+            index=self.index,
+            attempt=self.number,
+            kind=self.step.kind,
+            prompt="Paused. Start it again to go on." if self.paused else attempt.prompt,
+            needs_verdict=self.step.kind == "manual",
+        )
+
+    def end(self, outcome: Outcome, reason: str, cut_short: bool) -> StepEnded:
+        step, attempt, watch = self.step, self.attempt, self.attempt.stopwatch
+        if watch.running:
+            watch.stop(watch.spans[-1][1])
+        for put_back in attempt.afterwards:
+            put_back()
+        targets = {}
+        if isinstance(step, LoadStep):
+            targets = {shaft.name: step.target for shaft in step.shafts_of(attempt.trial.shaft)}
+        return StepEnded(
+            index=self.index,
+            name=step.name,
+            kind=step.kind,
+            attempt=self.number,
+            started_s=attempt.started_s,
+            outcome=outcome,
+            reason=reason,
+            clause=step.clause,
+            target=step.wording,
+            targets=targets,
+            required_s=self._required_s,
+            held_s=round(watch.held_s, 3),
+            held_spans=tuple(watch.spans),
+            statistics=watch.statistics(),
+            figures=tuple(attempt.figures),
+            plot=tuple(trace.channel for trace in attempt.traces[:_MOST_PLOTTED]),
+            cut_short=cut_short,
+        )
+
+    def _tell(self, state: Literal["settling", "holding", "paused"], reason: str) -> None:
+        if state != self._told:
+            self._told = state
+            held_s = round(self.attempt.stopwatch.held_s, 3)
+            self._emit(StepProgress(self.index, state, held_s, reason))

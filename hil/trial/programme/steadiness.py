@@ -1,0 +1,143 @@
+"""Whether a load is in tolerance and steady, on a torque signal that waves make scatter."""
+
+import math
+from collections import deque
+from statistics import median
+
+from hil.status.shaft import Target
+from hil.trialfile.steps import ProgrammeSettings
+
+_SAMPLE_S = 0.95  # readings are averaged to one sample a second, allowing for jitter
+_PRESENT_S = 2.5  # "the load now" is the median of the samples this young
+_SPIKE_PCT = 25.0
+_LEAST_FOR_SCATTER = 10  # samples
+_BRIEF_STAY_S = 30.0
+_LONGEST_BACK_OFF_S = 60.0
+
+
+class Window:
+    """The mean and deviation of the last so many seconds."""
+
+    def __init__(self, length_s: float) -> None:
+        self._length_s = length_s
+        self.samples: deque[tuple[float, float]] = deque()
+        self._sum = self._squares = 0.0
+
+    def add(self, at: float, value: float) -> None:
+        self.samples.append((at, value))
+        self._sum += value
+        self._squares += value * value
+        self.drop_before(at - self._length_s)
+
+    def drop_before(self, at: float) -> None:
+        while self.samples and self.samples[0][0] < at:
+            _, value = self.samples.popleft()
+            self._sum -= value
+            self._squares -= value * value
+
+    @property
+    def mean(self) -> float:
+        return self._sum / len(self.samples)
+
+    @property
+    def deviation(self) -> float:
+        return math.sqrt(max(self._squares / len(self.samples) - self.mean**2, 0.0))
+
+    @property
+    def variation_pct(self) -> float:
+        return 100 * self.deviation / max(self.mean, 1e-9)
+
+
+class Steadiness:
+    """Judges a stay in the tolerance band.
+
+    Within a stay the mean must be in tolerance and the power's coefficient of variation small.
+    A mean is slow, so the stay also ends as soon as the load is further out than this signal's
+    own scatter explains.
+    """
+
+    def __init__(self, target: Target, settings: ProgrammeSettings) -> None:
+        self._target, self._settings = target, settings
+        self._readings: list[tuple[float, float]] = []
+        self._present: deque[tuple[float, float, float]] = deque()
+        self._mean = Window(settings.mean_s)
+        self._load = Window(settings.steadiness_window_s)
+        self._recent_power = Window(_BRIEF_STAY_S)
+        self._power = Window(settings.steadiness_window_s)
+        self._read_at = self._sampled_at = -math.inf
+        self._entered_at: float | None = None
+        self._settle_s = settings.settle_s
+        self._scatter = 0.0
+        self.obstacle = "settling"  # empty while the time may count
+
+    def add(self, at: float, load_pct: float, power_pct: float) -> None:
+        if at <= self._read_at:
+            return
+        self._read_at = at
+        self._readings.append((load_pct, power_pct))
+        if at - self._sampled_at < _SAMPLE_S:
+            return
+        self._sampled_at = at
+        load, power = map(median, zip(*self._readings, strict=True))
+        self._readings.clear()
+        self.obstacle = self._judge(at, load, power)
+
+    def lose(self) -> None:
+        """Nothing is known of a gap, so the load must settle again after it."""
+        self._readings.clear()
+        self._present.clear()
+        self._leave()
+        self.obstacle = "settling"
+
+    def _judge(self, at: float, load: float, power: float) -> str:
+        target, limit = self._target, self._settings.steadiness_pct
+        self._present.append((at, load, power))
+        while at - self._present[0][0] > _PRESENT_S:
+            self._present.popleft()
+        present = median(sample[1] for sample in self._present)
+        if abs(present - target.load_pct) > target.tolerance_pct + 3 * self._scatter:
+            self._back_off(at)
+            self._leave()
+            return self._outside(present)
+        if abs(load - present) > _SPIKE_PCT:
+            return self.obstacle
+        if self._entered_at is None:
+            self._entered_at = at
+        for window, value in (
+            (self._mean, load),
+            (self._load, load),
+            (self._recent_power, power),
+            (self._power, power),
+        ):
+            window.add(at, value)
+        if abs(self._mean.mean - target.load_pct) > target.tolerance_pct:
+            return self._outside(self._mean.mean)
+        if at - self._entered_at < self._settle_s:
+            return "settling"
+        if self._power.variation_pct > limit:
+            if self._recent_power.variation_pct > limit / 2:
+                return f"power varies by {self._power.variation_pct:.1f} %, over {limit:g} %"
+            # It has moved within the band and is quiet again: judge the new level by itself.
+            self._power.drop_before(at - _BRIEF_STAY_S)
+            self._load.drop_before(at - _BRIEF_STAY_S)
+        if len(self._load.samples) >= _LEAST_FOR_SCATTER:
+            self._scatter = self._load.deviation
+        return ""
+
+    def _back_off(self, at: float) -> None:
+        """A hunting engine passes through the band again and again, and must not count."""
+        if self._entered_at is None or at - self._entered_at < self._settle_s:
+            return
+        usual = self._settings.settle_s
+        brief = at - self._entered_at < self._settle_s + _BRIEF_STAY_S
+        self._settle_s = max(usual, min(3 * self._settle_s, _LONGEST_BACK_OFF_S) if brief else 0)
+
+    def _leave(self) -> None:
+        self._entered_at = None
+        for window in (self._mean, self._load, self._recent_power, self._power):
+            window.drop_before(math.inf)
+
+    def _outside(self, load: float) -> str:
+        target = self._target
+        band = f"{target.load_pct:g} ± {target.tolerance_pct:g} %"
+        return f"{target.quantity} is {load:.1f} %, outside {band}"

@@ -1,0 +1,94 @@
+"""The time that a step has been held, and the statistics of that time."""
+
+import math
+from collections.abc import Mapping
+
+from hil.status.events import Emit, Spread, StepCheckpoint
+
+_CHECKPOINT_S = 2.0
+_TALLIES_S = 20.0
+_DIRECTIONS = ("inflow.angle",)
+
+Tally = tuple[int, float, float, float, float]  # count, mean, squared deviations, low, high
+
+
+class Stopwatch:
+    """Counts from one good measurement to the next, so that no unmeasured time is credited."""
+
+    def __init__(self, index: int, restart_after_s: float | None, emit: Emit) -> None:
+        self._index, self._restart_after_s, self._emit = index, restart_after_s, emit
+        self.spans: list[tuple[float, float]] = []
+        self.held_s = 0.0
+        self.running = False
+        self._tallies: dict[str, Tally] = {}
+        self._saved_at = self._tallies_saved_at = -math.inf
+
+    def count(self, measured_at: float, longest_gap_s: float, values: Mapping[str, float]) -> None:
+        if self.running and measured_at - self.spans[-1][1] > longest_gap_s:
+            self.stop(measured_at)
+        if not self.running:
+            self._restart_if_too_late(measured_at)
+            start = max(measured_at, self.spans[-1][1]) if self.spans else measured_at
+            self.spans.append((start, start))
+            self.running = True
+        start, end = self.spans[-1]
+        if measured_at > end:
+            self.held_s = round(self.held_s + measured_at - end, 6)
+            self.spans[-1] = (start, measured_at)
+            self._tally(values)
+            if measured_at - self._saved_at >= _CHECKPOINT_S:
+                self._save(measured_at - self._tallies_saved_at >= _TALLIES_S)
+
+    def stop(self, now: float) -> None:
+        if self.running:
+            self.running = False
+            if self.spans[-1][0] == self.spans[-1][1]:
+                self.spans.pop()
+            else:
+                self._save(with_tallies=True)
+        self._restart_if_too_late(now)
+
+    def restore(self, checkpoint: StepCheckpoint) -> None:
+        if checkpoint.span is None:
+            self.spans, self._tallies = [], {}
+        elif self.spans and self.spans[-1][0] == checkpoint.span[0]:
+            self.spans[-1] = checkpoint.span
+        else:
+            self.spans.append(checkpoint.span)
+        self._tallies = dict(checkpoint.tallies) or self._tallies
+        self.held_s = round(sum(end - start for start, end in self.spans), 6)
+
+    def mean(self, name: str) -> float | None:
+        return self._tallies[name][1] if name in self._tallies else None
+
+    def statistics(self) -> dict[str, Spread]:
+        spreads = {}
+        for name, (count, mean, squares, low, high) in self._tallies.items():
+            if name in _DIRECTIONS:
+                mean, low, high = mean % 360, low % 360, high % 360
+            spreads[name] = Spread(mean, math.sqrt(squares / count), low, high)
+        return spreads
+
+    def _restart_if_too_late(self, now: float) -> None:
+        grace = self._restart_after_s
+        if grace is not None and self.spans and now - self.spans[-1][1] > grace:
+            restart = StepCheckpoint(self._index, None)
+            self.restore(restart)
+            self._emit(restart)
+
+    def _tally(self, values: Mapping[str, float]) -> None:
+        tallies = self._tallies
+        for name, value in values.items():
+            count, mean, squares, low, high = tallies.get(name) or (0, value, 0.0, value, value)
+            if name in _DIRECTIONS:
+                value = mean + (value - mean + 180) % 360 - 180
+            moved = mean + (value - mean) / (count + 1)
+            squares += (value - mean) * (value - moved)
+            tallies[name] = (count + 1, moved, squares, min(low, value), max(high, value))
+
+    def _save(self, with_tallies: bool) -> None:
+        span = self.spans[-1]
+        self._saved_at = span[1]
+        if with_tallies:
+            self._tallies_saved_at = span[1]
+        self._emit(StepCheckpoint(self._index, span, dict(self._tallies) if with_tallies else {}))

@@ -1,0 +1,38 @@
+"""A load that must change all at once, and the answer of a speed or a voltage to it."""
+
+from collections.abc import Callable
+
+from hil.trial.programme.attempt import Attempt, Script
+from hil.trial.programme.trace import Response, Trace
+
+LEAD_S = 4.0  # of steady running before the change, for the level that it starts from
+_SUDDEN_S = 2.5  # allows for a power meter that reports once a second
+
+
+def sudden_change(
+    attempt: Attempt, prompt: str, at_old: Callable[[], bool], at_new: Callable[[], bool]
+) -> Script[float]:
+    """Waits for the change, and returns when it began. A gradual one would prove nothing."""
+    began = attempt.moment.now
+
+    def changed() -> bool:
+        nonlocal began
+        if at_old():
+            began = attempt.moment.now
+        return at_new()
+
+    yield from attempt.until(prompt, changed)
+    if (took := attempt.moment.now - began) > _SUDDEN_S:
+        attempt.doubts.append(f"the load was seen to change over {took:.0f} s, not all at once")
+    return began
+
+
+def response_since(
+    attempt: Attempt, trace: Trace, began: float, band: float, max_interval_s: float
+) -> Response | None:
+    """None, with the reason noted, if the data is too slow to show it."""
+    start, end = began - LEAD_S, attempt.moment.now
+    if doubt := trace.too_slow(start, end, max_interval_s, band):
+        attempt.doubts.append(doubt)
+        return None
+    return trace.response(start, end, band)

@@ -1,0 +1,75 @@
+"""Every sample of one channel, and what a transient in it measures."""
+
+from collections import deque
+from itertools import pairwise
+from statistics import fmean
+from typing import NamedTuple
+
+from hil.trial.moment import Moment
+
+_MOST_SAMPLES = 60_000  # ten minutes at the fastest poll
+_LEVEL_S = 2.0  # the levels before and after are means over this long
+_ONSET = 0.1  # of the largest excursion
+
+Sample = tuple[float, float]
+
+
+class Response(NamedTuple):
+    before: float
+    after: float
+    lowest: float
+    highest: float
+    recovery_s: float  # until it stays within the band round `after`
+
+    @property
+    def excursion(self) -> float:
+        return max(self.highest - self.before, self.before - self.lowest)
+
+
+class Trace:
+    def __init__(self, channel: str, scale: float = 1.0) -> None:
+        self.channel, self._scale = channel, scale
+        self.samples: deque[Sample] = deque(maxlen=_MOST_SAMPLES)
+
+    def observe(self, moment: Moment) -> None:
+        value, at = moment.value(self.channel), moment.channels[self.channel].at
+        if value is not None and at is not None and (not self.samples or at > self.samples[-1][0]):
+            self.samples.append((at, value * self._scale))
+
+    def between(self, start: float, end: float) -> list[Sample]:
+        return [sample for sample in self.samples if start <= sample[0] <= end]
+
+    def too_slow(self, start: float, end: float, max_interval_s: float, jump: float) -> str:
+        """Why a transient could hide between the samples; empty if it could not."""
+        samples = self.between(start, end)
+        times = [start, *(at for at, _ in samples), end]
+        interval = max(later - earlier for earlier, later in pairwise(times))
+        # A fast poll of a slow instrument shows as a staircase, with steps larger than `jump`.
+        changes = [(b[0], abs(b[1] - a[1])) for a, b in pairwise(samples) if a[1] != b[1]]
+        if any(size > jump for _, size in changes):
+            treads = [later[0] - earlier[0] for earlier, later in pairwise(changes)]
+            interval = max(interval, min(treads, default=end - start))
+        if len(samples) > 1 and interval <= max_interval_s + 1e-6:
+            return ""
+        return (
+            f"{self.channel} went {interval:.2g} s without a new value; "
+            f"judging this needs one every {max_interval_s:g} s"
+        )
+
+    def response(self, start: float, end: float, band: float) -> Response:
+        """`start` lies a few seconds before the disturbance. Check `too_slow` first."""
+        samples = self.between(start, end)
+        first, last = samples[0][0], samples[-1][0]
+        before = fmean(value for at, value in samples if at <= first + _LEVEL_S)
+        after = fmean(value for at, value in samples if at >= last - _LEVEL_S)
+        peak_at, peak = max(samples, key=lambda sample: abs(sample[1] - before))
+        calm = _ONSET * abs(peak - before)
+        left_at = next((at for at, v in samples if abs(v - before) > max(band, calm)), peak_at)
+        onset = max(
+            (at for at, value in samples if at < left_at and abs(value - before) <= calm),
+            default=first,
+        )
+        # The sample after the last one outside the band is the first known to be back.
+        back = [b[0] for a, b in pairwise(samples) if a[0] >= onset and abs(a[1] - after) > band]
+        values = [value for _, value in samples]
+        return Response(before, after, min(values), max(values), max(back, default=onset) - onset)
