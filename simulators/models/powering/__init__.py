@@ -1,0 +1,1 @@
+"""The power that a ship needs at sea: her hull, the weather, a kite, and the fuel burnt."""
