@@ -1,5 +1,6 @@
 """What every study hands back besides its numbers: a conclusion, and what it had to assume."""
 
+from collections.abc import Mapping
 from typing import TypeVar
 
 from msgspec import Struct
@@ -44,3 +45,8 @@ class Assumptions:
             if key not in table.model_fields_set:
                 basis = type(table).model_fields[key].description or "the default"
                 self.note(f"{place}.{key}", getattr(table, key), basis)
+
+    def guesses(self, reasons: Mapping[str, str]) -> None:
+        """Notes the figures that the trial file gives, but itself marks as guesses."""
+        for key, reason in reasons.items():
+            self.note(key, "as in the file", reason)

@@ -22,8 +22,10 @@ def present(findings: Findings, tables: Iterable[Table], as_json: bool) -> None:
     for table in tables:
         print_table(*table)
     if findings.assumed:
-        rows = [(item.key, _shown(item.value), item.basis) for item in findings.assumed]
-        print_table("Assumed: give your own where you know it", ("Input", "Value", "Basis"), rows)
+        say("Assumed (give your own figure where you know it):")
+        for item in findings.assumed:
+            say(f"  {item.key}: {_shown(item.value)} ({item.basis})")
+        say()
     say(findings.conclusion)
 
 

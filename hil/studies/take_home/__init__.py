@@ -1,0 +1,1 @@
+"""Can the shaft machine, fed by the gensets, drive the ship? After Rak and Tzarenko 2021."""

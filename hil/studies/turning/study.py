@@ -1,0 +1,150 @@
+"""Sweeps entry speed and thruster power, and sails the IMO's turning test both ways."""
+
+import math
+from dataclasses import replace
+from functools import cache
+
+from hil.studies import hull
+from hil.studies.findings import Assumptions, Findings
+from hil.studies.turning import circle
+from hil.studies.turning.circle import Case, Order, Turn
+from hil.studies.turning.conclusion import conclude
+from hil.studies.turning.inputs import PLACE, TurningInputs
+from hil.studies.turning.machinery import DRIVE_EFFICIENCY, Machinery
+from hil.studies.turning.propulsion import Propellers, rated_rev_s
+from hil.studies.turning.vessel import describe, resized
+from hil.trialfile.load import study_inputs
+from hil.trialfile.model import TrialFile
+from simulators.models.manoeuvring.motion import Manoeuvrer, Motion
+from simulators.models.powering.holtrop import GRAVITY, MAX_FROUDE
+from simulators.models.powering.under_way import M_S_PER_KNOT
+
+_SERVICE_POWER_SHARE = 0.85
+_THRUSTER_SPEED_SHARES = (0.1, 0.3, 0.6, 1.0)
+_IMO_RUDDER_DEG = 35.0
+_LOWEST_FROUDE = 0.05  # below it the resistance coefficient is held
+
+
+class Turning(Findings, frozen=True):
+    cases: list[Case]
+    imo_test: list[Case]  # at full speed on the rudder alone: to starboard, then to port
+
+
+class Basin:
+    """One ship, ready to be turned at any speed and with any thruster power."""
+
+    def __init__(self, trial: TrialFile, assumed: Assumptions) -> None:
+        trial.require("shaft")
+        self._trial, self._assumed = trial, assumed
+        self.inputs = inputs = study_inputs(trial, "turning", TurningInputs)
+        self.vessel = describe(trial, inputs, assumed)
+        electric = inputs.propulsion == "electric"
+        if electric and inputs.kt_polynomial:
+            raise hull.mistake(
+                trial, f"{PLACE}: kt_polynomial gives no torque for electric propulsion. Remove it."
+            )
+        density = trial.vessel.water_density_kg_m3
+        self.propellers = Propellers(trial.shaft, density, electric, inputs.kt_polynomial)
+        self._wave_speed = math.sqrt(GRAVITY * self.vessel.body.length)
+
+    def body(self, speed: float) -> Manoeuvrer:
+        r_0 = self.vessel.resistance_coefficient(max(speed, _LOWEST_FROUDE * self._wave_speed))
+        return replace(self.vessel.body, r_0=r_0)
+
+    def top_speed(self, power_share: float = 1.0) -> float:
+        slow, fast = 0.0, MAX_FROUDE * self._wave_speed
+        for _ in range(30):
+            speed = (slow + fast) / 2
+            held = self.propellers.approach(self.body(speed), speed, power_share)
+            slow, fast = (speed, fast) if held else (slow, speed)
+        return slow
+
+    def turn(self, speed: float, rudder_deg: float, thruster_share: float) -> Turn:
+        body, trial = self.body(speed), self._trial
+        settings = self.propellers.approach(body, speed)
+        if settings is None or speed > MAX_FROUDE * self._wave_speed:
+            raise hull.mistake(
+                trial,
+                f"{PLACE}.entry_speeds_kn: {speed / M_S_PER_KNOT:g} is too fast for her "
+                f"machinery or this model. Give up to {self.top_speed() / M_S_PER_KNOT:.1f}.",
+            )
+        shaft = trial.shaft[0]
+        idle_rev_s = rated_rev_s(shaft) * shaft.dynamics.idle_rpm_pct / 100
+        if self.propellers.governed_by_diesels and 0 < settings[0].rev_s < idle_rev_s:
+            where = f"main engine at {speed / M_S_PER_KNOT:.3g} kn"
+            self._assumed.note(where, "idling", "it can go no slower, so she gathers way")
+        thruster_kw = thruster_share * self.propellers.rated_kw
+        ship = replace(trial.ship, thrusters=resized(self.vessel.thrusters, thruster_kw))
+        machinery = Machinery(ship, self.propellers, settings, body.inflows(Motion(speed)))
+        if self.inputs.thrusters_running:
+            machinery.run_up_thrusters()
+        order = Order(speed, rudder_deg, self.inputs.rudder_rate_deg_s, thruster_share, thruster_kw)
+        try:
+            return circle.turn(body, machinery, order)
+        except ArithmeticError:
+            raise hull.mistake(
+                trial,
+                f"{PLACE}.mmg: with these coefficients her motion grows without bound. "
+                "Check their signs and their scale, and the rudder's size.",
+            ) from None
+
+
+def turning(trial: TrialFile, rudder_deg: float | None = None) -> tuple[Turning, list[Turn]]:
+    assumed = Assumptions()
+    basin = Basin(trial, assumed)
+    inputs, turn = basin.inputs, cache(basin.turn)
+    rudder_deg = inputs.max_rudder_deg if rudder_deg is None else rudder_deg
+    if abs(rudder_deg) > inputs.max_rudder_deg:
+        raise hull.mistake(
+            trial,
+            f"--rudder {rudder_deg:g} is beyond her {inputs.max_rudder_deg:g} degrees. "
+            f"Give less, or raise max_rudder_deg under [{PLACE}].",
+        )
+    full_speed, shares = _full_speed(trial, basin, assumed), _thruster_shares(trial, basin)
+    speeds = [knots * M_S_PER_KNOT for knots in sorted(set(inputs.entry_speeds_kn))]
+    speeds = speeds or [full_speed * s for s in (_THRUSTER_SPEED_SHARES if any(shares) else [1])]
+    turns = [turn(speed, rudder_deg, share) for speed in speeds for share in shares]
+    test_deg = min(inputs.max_rudder_deg, _IMO_RUDDER_DEG)
+    imo_test = [turn(full_speed, side * test_deg, 0.0).case for side in (1, -1)]
+    _note_plant(trial, inputs, any(shares), assumed)
+    assumed.guesses(inputs.guessed)
+    cases = [each.case for each in turns]
+    conclusion = conclude(cases, imo_test, basin.vessel.estimated)
+    return Turning(cases, imo_test, conclusion=conclusion, assumed=assumed.listed), turns
+
+
+def _full_speed(trial: TrialFile, basin: Basin, assumed: Assumptions) -> float:
+    key, service_kn = "hull.service_speed_kn", trial.hull.service_speed_kn
+    if service_kn and service_kn * M_S_PER_KNOT <= basin.top_speed():
+        return service_kn * M_S_PER_KNOT
+    speed = basin.top_speed(_SERVICE_POWER_SHARE)
+    if not speed:
+        raise hull.mistake(trial, "shaft: these propellers cannot drive her. Check their figures.")
+    basis = "at 85 % power" + (f"; this model does not reach {service_kn:g}" if service_kn else "")
+    assumed.note(key, speed / M_S_PER_KNOT, basis)
+    return speed
+
+
+def _thruster_shares(trial: TrialFile, basin: Basin) -> list[float]:
+    given = sorted(set(basin.inputs.thruster_shares))
+    if any(given) and not trial.thruster:
+        raise hull.mistake(trial, f"{PLACE}.thruster_shares: she has no [[thruster]]. Add one.")
+    return given or [sum(t.rated_power_kw for t in trial.thruster) / basin.propellers.rated_kw]
+
+
+def _note_plant(
+    trial: TrialFile, inputs: TurningInputs, thrusting: bool, assumed: Assumptions
+) -> None:
+    electric = inputs.propulsion == "electric"
+    if thrusting:
+        assumed.defaults(PLACE, inputs, "thrusters_running")
+        assumed.note("thruster suction", "side force to 35 %", "the paper's depth, our curve")
+    if electric:
+        assumed.note("converter and motor efficiency", DRIVE_EFFICIENCY, "usual")
+    if trial.genset:
+        assumed.defaults(PLACE, inputs, "propulsion")
+        hotel_kw, basis = trial.ship.hotel_load_kw, "from the largest genset"
+        assumed.given_or("bus.hotel_load_kw", trial.bus.hotel_load_kw, hotel_kw, basis)
+        assumed.note("gensets", "all on the bus", "and no power management sheds load")
+    elif electric or thrusting:
+        assumed.note("genset", "an ideal supply", "the file has none, so none can trip")
