@@ -45,7 +45,7 @@ def _sensors(trial: TrialFile) -> Iterator[str]:
         if shaft.generator:
             yield f"{shaft.name}.generator_power"
     yield from ("current.speed", "current.angle")
-    machines = {machine.name for machine in (*trial.genset, *trial.thruster)}
+    machines = {genset.name for genset in trial.genset} | {each.name for each in trial.thruster}
     yield from (name for name in known_channels(trial) if name.partition(".")[0] in machines)
 
 
