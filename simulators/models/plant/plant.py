@@ -2,6 +2,7 @@
 
 import copy
 import math
+from collections.abc import Sequence
 from typing import Self, TypeVar
 
 import numpy as np
@@ -128,14 +129,19 @@ class Plant:
             settle_gensets(self.gensets, self.bus)
             self.advance(0.0)
 
-    def settle_under_way(self, engine_rpm: float, pitch_ratio: float | None = None) -> None:
-        """Every line at these settings, and the hull at the speed that they give."""
-        slow, fast = -2 * self.hull.service_speed_m_s, 2 * self.hull.service_speed_m_s
-        for _ in range(45):
-            self.hull.speed_m_s = middle = (slow + fast) / 2
-            for index in range(len(self.lines)):
-                self.settle(index, engine_rpm, pitch_ratio)
-            slow, fast = (middle, fast) if self.hull.d_speed_m_s > 0 else (slow, middle)
+    def settle_under_way(self, settings: Sequence[tuple[float, float]]) -> None:
+        """Each line at its (engine rpm, P/D), and the hull at the speed that they give."""
+
+        def acceleration(speed_m_s: float) -> float:
+            self.hull.speed_m_s = speed_m_s
+            for index, (engine_rpm, pitch_ratio) in enumerate(settings):
+                self.settle(index, engine_rpm, pitch_ratio, self.lines[index].generator_order_kw)
+            return self.hull.d_speed_m_s
+
+        slow, fast = -4 * self.hull.service_speed_m_s, 4 * self.hull.service_speed_m_s
+        while fast - slow > 1e-10:
+            middle = (slow + fast) / 2
+            slow, fast = (middle, fast) if acceleration(middle) > 0 else (slow, middle)
 
 
 def _views(kind: type[Machine], table: Table) -> list[Machine]:

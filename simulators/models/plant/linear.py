@@ -1,0 +1,50 @@
+"""The five-state linear model of Rumb, Payusov and Chikhachev, taken from the plant itself."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from simulators.models.plant.kernel import Floats
+from simulators.models.plant.plant import Plant
+
+STATES = ("ship_speed", "shaft_speed", "turbocharger_speed", "governor", "fuel_rack")
+INPUTS = ("speed_setting", "pitch_ratio")
+
+_NUDGE = 1e-5
+
+
+class Linear(NamedTuple):
+    """dx/dt = a x + b u, for small changes of STATES and INPUTS, with time in seconds.
+
+    Ship speed is in m/s and pitch in P/D; the rest are fractions of the engine's rating.
+    """
+
+    a: Floats
+    b: Floats
+
+
+def linearised(plant: Plant, index: int) -> Linear:
+    """One shaft line, about the steady state that the plant is in."""
+
+    def rates(change: Floats) -> Floats:
+        twin = plant.copy()
+        line, hull = twin.lines[index], twin.hull
+        way, speed, turbo, integral, rack, setting, pitch = change.tolist()
+        if hull.moored:
+            line.ahead_m_s += way
+        else:
+            hull.speed_m_s += way
+        line.speed = line.shaft_speed = line.speed + speed
+        line.turbo += turbo
+        line.integral += integral
+        line.rack += rack
+        line.setting += setting
+        line.pitch += pitch
+        twin.advance(0.0)
+        return np.array(
+            [hull.d_speed_m_s, line.d_speed, line.d_turbo, line.d_integral, line.d_rack]
+        )
+
+    nudges = _NUDGE * np.eye(len(STATES) + len(INPUTS))
+    slopes = np.column_stack([rates(nudge) - rates(-nudge) for nudge in nudges]) / (2 * _NUDGE)
+    return Linear(slopes[:, : len(STATES)], slopes[:, len(STATES) :])
