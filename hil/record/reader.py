@@ -51,6 +51,7 @@ class Samples(NamedTuple):
     derived: NDArray[np.bool_]
     name: NDArray[np.uint16]  # its place in `Record.names`
     quality: NDArray[np.uint8]  # its place in `blocks.QUALITIES`
+    age_s: NDArray[np.float64]
     value: NDArray[np.float64]  # NaN where the reading was not good
 
 
@@ -82,8 +83,10 @@ class Record:
             elif row.type not in OWN_TYPES:
                 yield _entry(row)
 
-    def entries(self) -> Iterator[Entry]:
-        return map(_entry, self._rows(f"type NOT IN {OWN_TYPES}"))
+    def entries(self, without: Sequence[str] = ()) -> Iterator[Entry]:
+        """The events, except those of the named types."""
+        unwanted = (*OWN_TYPES, *without)
+        return map(_entry, self._rows(f"type NOT IN ({','.join('?' * len(unwanted))})", *unwanted))
 
     def seals(self) -> list[tuple[float, Seal]]:
         return [
@@ -160,5 +163,6 @@ def _flat(tables: blocks.Tables) -> Samples:
         np.repeat(items["is_tick"].astype(bool), counts),
         values["name"].copy(),
         quality,
+        values["age_s"].copy(),
         np.where(quality == 0, values["value"], np.nan),
     )

@@ -26,6 +26,7 @@ from hil.record.format import (
     digest_of,
     hash_of,
     head_message,
+    same_code,
     short_code,
     utc_text,
 )
@@ -68,6 +69,9 @@ class Verdict:
     @property
     def intact_entries(self) -> int:
         return self.last.seq if self.last else 0
+
+    def seal_with(self, typed: str) -> SealMark | None:
+        return next((mark for mark in self.seals if same_code(typed, mark.code)), None)
 
 
 def verify(path: Path, progress: Progress | None = None) -> Verdict:
@@ -120,9 +124,9 @@ class _Walk:
         self._check_entries(highest or 0, progress)
         if not self.last_is_signed():
             raise _AlteredError("The last entry's signature is false.")
+        self._check_head(head)
         if lowest is not None and lowest < 1:
             raise _AlteredError(f"Entry {lowest} was inserted before the first.", lowest)
-        self._check_head(head)
         self._check_file()
 
     def _ends(self) -> tuple[list[tuple[object, ...]], int | None, int | None]:

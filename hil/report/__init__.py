@@ -1,1 +1,1 @@
-"""What the surveyor reads."""
+"""What the surveyor reads: the protocol and the exports, made from a record alone."""

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from simulators.models.emissions import Fuel
 from simulators.models.spec import Name, Positive, Spec
 
 
@@ -41,7 +42,7 @@ class ProtocolHeading(Spec):
     yard_representative: Text = ""
     owner_representative: Text = ""
     surveyor: Text = ""
-    fuel: Literal["gas oil", "light fuel", "heavy fuel"] | None = None
+    fuel: Fuel | None = None
     fuel_lcv_kj_kg: float | None = Field(None, ge=15_000, le=55_000)
     mechanical_efficiency: float = Field(0.8, ge=0.6, le=1)
     nox_cycle: Literal["E2", "E3"] | None = None

@@ -1,0 +1,148 @@
+"""Every attempt at every step, with its figures and its plot."""
+
+from collections.abc import Iterator, Mapping
+
+from hil.report.columns import derived_column
+from hil.report.history import History, Timed, begin_of, outcome_of
+from hil.report.page import Card, Facts, Marked, Piece, Table, Tone, Words
+from hil.report.plots import Panel, trend
+from hil.report.scan import Scan, Trace
+from hil.report.wording import UNKNOWN, clock, decimals_for, duration, moment, number
+from hil.status.events import Figure, Spread, StepEnded
+
+_TONES: Mapping[str, Tone] = {"pass": "good", "fail": "bad"}
+
+_QUANTITIES = {
+    "torque_pct": "Engine torque",
+    "power_pct": "Engine power",
+    "rpm_pct": "Engine speed",
+    "torque_knm": "Shaft torque, measured",
+    "still_water_knm": "Shaft torque in still water",
+    "torque_ratio": "Torque ratio, current to still water",
+}
+_BAND = ("still_water_low_knm", "still_water_high_knm")
+
+
+def verdict_mark(outcome: str) -> Marked:
+    return Marked(outcome.upper(), _TONES.get(outcome, "doubt"))
+
+
+class Attempt:
+    """Made before the scan runs, and drawn after it."""
+
+    def __init__(self, history: History, ended: Timed[StepEnded], scan: Scan) -> None:
+        self._history, self._ended, self._step = history, ended, ended.event
+        self._trial = history.trial_at(self._step.started_s)
+        self._units = {
+            name: origin.unit
+            for run in history.runs
+            if run.elapsed_s <= self._step.started_s
+            for name, origin in run.event.channels.items()
+        }
+        names = [*self._step.plot, "inflow.speed"]
+        for shaft, target in self._step.targets.items():
+            names += [
+                f"{shaft}.{each}"
+                for each in (f"{target.quantity}_pct", "torque_knm", "still_water_knm")
+            ]
+        self._traces = scan.traces(names, begin_of(self._step), ended.elapsed_s)
+
+    def card(self) -> Card:
+        step = self._step
+        pieces: list[Piece] = [Facts(self._facts(), columns=1)]
+        if step.figures:
+            headings = ["Result", "Measured", "Unit", "Limit", ""]
+            pieces.append(Table("wrlll", headings, [_figure_row(each) for each in step.figures]))
+        if rows := list(self._statistics()):
+            headings = ["Over the time held", "Unit", "Mean", "Std dev.", "Lowest", "Highest"]
+            pieces.append(Table("wlrrrr", headings, rows))
+        pieces += trend(self._panels(), step.held_spans)
+        return Card(_title(step), verdict_mark(outcome_of(step)), pieces)
+
+    def _facts(self) -> list[tuple[str, Words]]:
+        step = self._step
+        time = (
+            f"{moment(self._history.utc_ms_at(begin_of(step)))} to {clock(self._ended.utc_ms)} UTC"
+        )
+        if step.required_s:
+            time += f"; held {duration(step.held_s)} of {duration(step.required_s)}"
+            time += f", in {len(step.held_spans)} parts" if len(step.held_spans) > 1 else ""
+        facts = {
+            "Target": step.target,
+            "Clause": step.clause or UNKNOWN,
+            "Time": time,
+            "Finding": step.reason,
+        }
+        return [(name, text) for name, text in facts.items() if text]
+
+    def _statistics(self) -> Iterator[list[Words]]:
+        left = dict(self._step.statistics)
+        for name, shaft in self._trial.shafts.items():
+            prefix = f"{name}: " if len(self._trial.shaft) > 1 else ""
+            low, high = (left.pop(f"{name}.{edge}", None) for edge in _BAND)
+            rated = {
+                "power_pct": ("kW", shaft.engine.rated_power_kw / 100),
+                "rpm_pct": ("rpm", shaft.engine.rated_rpm / 100),
+            }
+            for key, label in _QUANTITIES.items():
+                if (spread := left.pop(f"{name}.{key}", None)) is None:
+                    continue
+                unit, factor = derived_column(key).unit, 1.0
+                if key in rated:
+                    label += f" ({number(spread.mean, 1)} %)"
+                    unit, factor = rated[key]
+                if key == "still_water_knm" and low and high:
+                    places = decimals_for(spread.mean)
+                    label += f" (band {number(low.mean, places)} to {number(high.mean, places)})"
+                yield _spread_row(prefix + label, unit, spread, factor)
+        speed, angle = left.pop("inflow.speed", None), left.pop("inflow.angle", None)
+        if speed:
+            side = f", from {round(angle.mean) % 360}° off the bow" if angle else ""
+            yield _spread_row(f"Current{side}", "m/s", speed)
+        elif self._step.targets and self._step.statistics:
+            yield [Marked("Current: not measured", "doubt"), "m/s", *[UNKNOWN] * 4]
+        for name, spread in left.items():
+            yield _spread_row(name, self._units.get(name, derived_column(name).unit), spread)
+
+    def _panels(self) -> list[Panel]:
+        step, traces = self._step, self._traces
+        if step.plot:
+            by_unit: dict[str, dict[str, Trace]] = {}
+            for name in step.plot:
+                by_unit.setdefault(traces[name].unit, {})[name] = traces[name]
+            return [
+                Panel(", ".join(filter(None, (*own, unit))) if len(own) == 1 else unit, own)
+                for unit, own in by_unit.items()
+            ]
+        if not step.targets:
+            return []
+        loads, torques, bands = {}, {}, set()
+        for shaft, target in step.targets.items():
+            prefix = f"{shaft} " if len(step.targets) > 1 else ""
+            loads[shaft] = traces[f"{shaft}.{target.quantity}_pct"]
+            torques[f"{prefix}measured"] = traces[f"{shaft}.torque_knm"]
+            torques[f"{prefix}in still water"] = traces[f"{shaft}.still_water_knm"]
+            bands.add(
+                (target.load_pct - target.tolerance_pct, target.load_pct + target.tolerance_pct)
+            )
+        return [
+            Panel(f"Engine {target.quantity} and its tolerance, %", loads, sorted(bands)),
+            Panel("Shaft torque, kNm", torques),
+            Panel("Current, m/s", {"current": traces["inflow.speed"]}, least_span=1.0),
+        ]
+
+
+def _title(step: StepEnded) -> str:
+    attempt = f", attempt {step.attempt}" if step.attempt > 1 else ""
+    return f"Step {step.index + 1}{attempt}: {step.name}"
+
+
+def _figure_row(figure: Figure) -> list[Words]:
+    mark = "" if figure.passed is None else verdict_mark("pass" if figure.passed else "fail")
+    return [figure.name, number(figure.value), figure.unit, figure.limit or UNKNOWN, mark]
+
+
+def _spread_row(label: str, unit: str, spread: Spread, factor: float = 1.0) -> list[Words]:
+    places = decimals_for(spread.mean * factor)
+    values = (spread.mean, spread.deviation, spread.low, spread.high)
+    return [label, unit, *(number(value * factor, places) for value in values)]

@@ -1,0 +1,156 @@
+"""The first page: the ship, the conditions, and what she was measured with."""
+
+from collections.abc import Iterator
+
+from hil.record.format import utc_of
+from hil.report.history import History
+from hil.report.page import Facts, Marked, Paragraph, Piece, Section, Table, Words
+from hil.report.scan import Scan, Trace
+from hil.report.wording import UNKNOWN, day, duration, moment, number
+from hil.status.events import TorqueZero
+from hil.trialfile.protocol import Instrument
+from hil.trialfile.shaft import ShaftLine
+
+
+def ship_and_conditions(history: History, current: Trace) -> Iterator[Piece]:
+    trial = history.trials[-1]
+    heading, hull, vessel = trial.protocol, trial.hull, trial.vessel
+    begun, ended = history.runs[0].utc_ms, history.utc_ms_at(history.record.length_s)
+    yield Section("Ship and conditions")
+    facts = {
+        "Owner": heading.owner,
+        "Place": heading.place,
+        "Flag": heading.flag,
+        "Date": " to ".join(dict.fromkeys(map(day, (begun, ended)))),
+        "IMO number": heading.imo_number,
+        "Begun": f"{moment(begun)} UTC",
+        "Hull number": heading.hull_number,
+        "Recorded until": f"{moment(ended)} UTC",
+        "Class": heading.class_society,
+        "Wind": heading.wind,
+        "Length": _amount(hull.length_m, "m"),
+        "Current": _range(current),
+        "Breadth": _amount(hull.breadth_m, "m"),
+        "Water depth": _amount(heading.water_depth_m, "m"),
+        "Design draught": _amount(hull.draught_m, "m"),
+        "Water density": _amount(vessel.water_density_kg_m3, "kg/m³"),
+        "Draught forward": _amount(heading.draught_fore_m, "m"),
+        "Heading": "" if vessel.heading_deg is None else f"{vessel.heading_deg:g}° true",
+        "Draught aft": _amount(heading.draught_aft_m, "m"),
+        "Trial time": duration(history.record.length_s - history.runs[0].elapsed_s),
+    }
+    yield Facts([(name, value or UNKNOWN) for name, value in facts.items()])
+    if heading.remarks:
+        yield Paragraph(heading.remarks)
+    machinery = [(shaft.name, _shaft_line(shaft)) for shaft in trial.shaft]
+    machinery += [(each.name, f"Genset, {each.rated_power_kw:g} kW") for each in trial.genset]
+    machinery += [(each.name, f"Thruster, {each.rated_power_kw:g} kW") for each in trial.thruster]
+    if machinery:
+        yield Section("Machinery", level=2)
+        yield Facts(machinery, columns=1)
+
+
+def instruments(history: History) -> Iterator[Piece]:
+    yield Section("Instruments")
+    rows = [
+        [
+            ", ".join(
+                filter(None, (each.name, f"{each.maker} {each.model}".strip(), each.accuracy))
+            ),
+            each.serial or UNKNOWN,
+            each.certificate or UNKNOWN,
+            str(each.calibrated or UNKNOWN),
+            _due(each, history),
+            "\n".join(_addresses(each, history)) or UNKNOWN,
+        ]
+        for each in used_instruments(history)
+    ]
+    if rows:
+        headings = ["Instrument", "Serial no.", "Certificate", "Calibrated", "Due", "Read from"]
+        yield Table("wllllw", headings, rows)
+    else:
+        yield Paragraph(Marked("The trial file names no instruments.", "doubt"))
+    if history.trials[-1].shaft:
+        yield Section("Torque zeros", level=2)
+        yield Table("lwrl", ["Shaft", "Taken, UTC", "Zero, kNm", "By"], list(_zeros(history)))
+
+
+def channels(history: History, scan: Scan) -> Iterator[Piece]:
+    yield Section("Channels")
+    origins = dict.fromkeys(item for run in history.runs for item in run.event.channels.items())
+    rows: list[list[Words]] = [
+        [
+            name,
+            origin.unit,
+            origin.source,
+            Marked(f"{origin.address} (loopback)", "doubt") if origin.loopback else origin.address,
+            str(scan.coverage[name].good),
+            str(scan.coverage[name].not_good),
+        ]
+        for name, origin in origins
+    ]
+    yield Table("lllwrr", ["Channel", "Unit", "Source", "Read from", "Good", "Not good"], rows)
+
+
+def used_instruments(history: History) -> list[Instrument]:
+    return list(dict.fromkeys(each for trial in history.trials for each in trial.instrument))
+
+
+def calibration_fault(instrument: Instrument, history: History) -> str:
+    ended = utc_of(history.utc_ms_at(history.record.length_s)).date()
+    if instrument.calibration_due and instrument.calibration_due < ended:
+        return "EXPIRED"
+    if instrument.calibrated and instrument.calibrated > ended:
+        return "CALIBRATED AFTER THE TRIAL"
+    return ""
+
+
+def _due(instrument: Instrument, history: History) -> Words:
+    due = str(instrument.calibration_due or UNKNOWN)
+    fault = calibration_fault(instrument, history)
+    return Marked(f"{due}\n{fault}", "bad") if fault else due
+
+
+def _addresses(instrument: Instrument, history: History) -> list[str]:
+    found = []
+    for name in instrument.channels:
+        origins = [run.event.channels[name] for run in history.runs if name in run.event.channels]
+        found += [
+            f"{name}: {origin.address}{' (loopback)' if origin.loopback else ''}"
+            for origin in origins
+        ] or [f"{name}: not recorded"]
+    return list(dict.fromkeys(found))
+
+
+def _zeros(history: History) -> Iterator[list[Words]]:
+    for name in history.trials[-1].shafts:
+        taken = [zero for zero in history.of(TorqueZero) if zero.event.shaft == name]
+        for _, utc_ms, zero in taken:
+            yield [name, moment(utc_ms), number(zero.value_knm, 3), zero.operator]
+        if not taken:
+            yield [name, Marked("None was taken", "doubt"), UNKNOWN, UNKNOWN]
+
+
+def _shaft_line(shaft: ShaftLine) -> str:
+    engine, screw = shaft.engine, shaft.propeller
+    kind = ("ducted " if screw.ducted else "") + ("controllable" if screw.controllable else "fixed")
+    generator = (
+        f" Shaft generator, {shaft.generator.rated_power_kw:g} kW." if shaft.generator else ""
+    )
+    drive = "direct drive" if shaft.gear_ratio == 1 else f"gear {shaft.gear_ratio:g} : 1"
+    return (
+        f"Engine of {engine.rated_power_kw:g} kW at {engine.rated_rpm:g} rpm, {drive}. "
+        f"{kind.capitalize()}-pitch propeller of {screw.diameter_m:g} m, {screw.blades} blades, "
+        f"P/D {screw.pitch_ratio:g}.{generator}"
+    )
+
+
+def _amount(value: float | None, unit: str) -> str:
+    return "" if value is None else f"{value:g} {unit}"
+
+
+def _range(current: Trace) -> str:
+    if not current:
+        return "not measured"
+    low, high = current.extremes
+    return f"{low:.1f} to {high:.1f} m/s"

@@ -1,0 +1,120 @@
+"""The protocol's plots, as SVG."""
+
+import io
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import matplotlib
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from hil.plotting import AMBER, GREY, NAVY, RED, TEAL
+from hil.report.page import Picture
+from hil.report.scan import Trace
+from hil.status.conduct import Area
+
+_WIDTH_IN = 6.7
+_PANEL_IN, _TITLE_IN, _AXIS_IN = 0.62, 0.24, 0.36
+_STYLE: Any = {"font.size": 7, "axes.linewidth": 0.5, "svg.fonttype": "none", "grid.linewidth": 0.4}
+_AREA_COLOURS = {"limit": NAVY, "overload": AMBER, "low-load": GREY, "barred": RED}
+
+
+class Panel(NamedTuple):
+    title: str
+    traces: Mapping[str, Trace]  # by the name in the legend
+    bands: Sequence[tuple[float, float]] = ()  # tolerances
+    least_span: float = 0.0  # keeps the noise on a steady value from filling the panel
+
+
+@matplotlib.rc_context(_STYLE)
+def trend(panels: Sequence[Panel], shaded: Sequence[tuple[float, float]] = ()) -> list[Picture]:
+    """Panels above one another on one time axis; nothing if none has data."""
+    panels = [panel for panel in panels if any(panel.traces.values())]
+    if not panels:
+        return []
+    span = next(iter(panels[0].traces.values()))
+    length_s = span.end_s - span.start_s
+    unit, size_s = ("s", 1) if length_s < 300 else ("min", 60) if length_s < 18_000 else ("h", 3600)
+    height_in = len(panels) * (_PANEL_IN + _TITLE_IN) + _AXIS_IN
+    # Placed by hand: an automatic layout takes longer than all else in the protocol.
+    figure = Figure(figsize=(_WIDTH_IN, height_in))
+    for place, panel in enumerate(reversed(panels)):
+        bottom_in = _AXIS_IN + place * (_PANEL_IN + _TITLE_IN)
+        axes = figure.add_axes((0.06, bottom_in / height_in, 0.925, _PANEL_IN / height_in))
+        _draw_panel(axes, panel, span.start_s, size_s)
+        bars = [((start - span.start_s) / size_s, (end - start) / size_s) for start, end in shaded]
+        axes.broken_barh(bars, (0, 0.05), transform=axes.get_xaxis_transform(), color=TEAL, lw=0)
+        axes.set_xlim(0, length_s / size_s)
+        axes.tick_params(labelbottom=place == 0, length=2, width=0.5)
+    held = "; the bar marks the time held" if shaded else ""
+    figure.text(0.52, 0.03 / height_in, f"Time, {unit}{held}", ha="center", va="bottom")
+    return [_picture(figure)]
+
+
+@matplotlib.rc_context(_STYLE)
+def load_diagram(
+    areas: Sequence[Area], points: Sequence[tuple[str, float, float, bool]]
+) -> Picture:
+    """Each point is its label, rpm %, power % and whether it passed."""
+    figure = Figure(figsize=(_WIDTH_IN, 3.5))
+    axes = figure.add_axes((0.07, 0.11, 0.66, 0.87))
+    for area in areas:
+        rpm, power = zip(*area.points, strict=True)
+        colour = _AREA_COLOURS[area.kind]
+        if area.kind == "limit":
+            axes.plot(rpm, power, color=colour, lw=1.2, label=area.name)
+        else:
+            axes.fill(rpm, power, color=colour, alpha=0.2, lw=0, label=area.name)
+    for passed, marker, colour, name in (
+        (True, "o", TEAL, "passed"),
+        (False, "x", RED, "not passed"),
+    ):
+        if own := [point[1:3] for point in points if point[3] is passed]:
+            axes.plot(*zip(*own, strict=True), marker, color=colour, ms=4, label=f"Step {name}")
+    neighbours: dict[tuple[int, int], list[tuple[str, float, float, bool]]] = {}
+    for point in points:
+        neighbours.setdefault((round(point[1] / 5), round(point[2] / 5)), []).append(point)
+    for group in neighbours.values():
+        label = ", ".join(dict.fromkeys(point[0] for point in group))
+        axes.annotate(label, group[0][1:3], (-5, 1), textcoords="offset points", ha="right")
+    axes.set(xlabel="Engine speed, % of rated", ylabel="Engine power, % of rated")
+    axes.set_ylim(bottom=0)
+    axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1))
+    return _picture(figure)
+
+
+def _draw_panel(axes: Axes, panel: Panel, start_s: float, size_s: float) -> None:
+    lines = {}
+    for name, trace in panel.traces.items():
+        if trace:
+            elapsed_s, mean, low, high = trace.curves()
+            time = (elapsed_s - start_s) / size_s
+            [lines[name]] = axes.plot(time, mean, lw=0.8, marker="." if len(time) < 30 else "")
+            axes.fill_between(time, low, high, color=lines[name].get_color(), alpha=0.25, lw=0)
+    for low_edge, high_edge in panel.bands:
+        axes.axhspan(low_edge, high_edge, color=TEAL, alpha=0.13, lw=0)
+    bottom, top = axes.get_ylim()
+    spare = max(panel.least_span - (top - bottom), 0) / 2
+    lowest = bottom - spare if bottom < 0 else max(bottom - spare, 0)
+    axes.set_ylim(lowest, max(top + spare, lowest + panel.least_span))
+    axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+    axes.ticklabel_format(useOffset=False, style="plain")
+    axes.text(0, 1.06, panel.title, transform=axes.transAxes, color=NAVY, weight="bold")
+    if len(lines) > 1:
+        axes.legend(
+            lines.values(),
+            lines,
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=8,
+            borderaxespad=0,
+            borderpad=0.1,
+        )
+
+
+def _picture(figure: Figure) -> Picture:
+    svg = io.StringIO()
+    figure.savefig(svg, format="svg", transparent=True)
+    # XML has no way to hold a control character, which a name might.
+    return Picture("".join(filter(str.isprintable, svg.getvalue().replace("\n", " "))))

@@ -1,0 +1,100 @@
+"""Puts the protocol together."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from hil.record.verify import Progress
+from hil.report import engine, particulars
+from hil.report.attempts import Attempt
+from hil.report.fuel import load_points
+from hil.report.history import History
+from hil.report.logs import logs
+from hil.report.output import drafted
+from hil.report.page import (
+    Facts,
+    Marked,
+    Paragraph,
+    Piece,
+    Protocol,
+    Section,
+    Signatures,
+    Table,
+    Together,
+    typeset,
+)
+from hil.report.plots import Panel, trend
+from hil.report.scan import Scan
+from hil.report.summary import summary
+from hil.report.wording import MEANING_OF_STAMP, moment, record_facts, seal_line
+
+_SCOPE = (
+    "This protocol reports what was recorded at the berth. It is no class approval, and does not "
+    "replace sea-trial hours. Still-water torque is worked out from a model of the propeller, and "
+    "its band is that model's uncertainty; verdicts rest on measured values alone. The seal shows "
+    "that the record has not changed since the code was written down, not that a sensor read true."
+)
+
+
+def write_protocol(history: History, output: Path, progress: Progress) -> None:
+    pdf = typeset(compose(history, progress))
+    with drafted(output) as draft:
+        draft.write_bytes(pdf)
+
+
+def compose(history: History, progress: Progress) -> Protocol:
+    trial = history.trials[-1]
+    return Protocol(
+        vessel=trial.vessel.name,
+        yard=trial.protocol.yard,
+        number=trial.protocol.number,
+        seal=seal_line(history),
+        stamps=[(stamp, MEANING_OF_STAMP[stamp]) for stamp in history.stamps],
+        pieces=list(_pieces(history, progress)),
+    )
+
+
+def _pieces(history: History, progress: Progress) -> Iterator[Piece]:
+    scan = Scan(history)
+    shafts = history.trials[-1].shafts
+    whole = scan.traces(
+        ["inflow.speed", *(f"{name}.power_pct" for name in shafts)],
+        history.runs[0].elapsed_s,
+        history.record.length_s,
+    )
+    attempts = [Attempt(history, ended, scan) for ended in history.attempts]
+    points = load_points(history, scan)
+    scan.run(lambda share: progress(0.5 * share))
+
+    yield from particulars.ship_and_conditions(history, whole["inflow.speed"])
+    yield from particulars.instruments(history)
+    power = Panel("Engine power, % of rated", {name: whole[f"{name}.power_pct"] for name in shafts})
+    current = Panel("Current, m/s", {"current": whole["inflow.speed"]}, least_span=1.0)
+    yield summary(history, scan, trend([power, current]))
+    if attempts:
+        yield Section("Every attempt, in the order run", new_page=True)
+    for done, attempt in enumerate(attempts):
+        progress(0.5 + 0.4 * done / len(attempts))
+        yield attempt.card()
+    yield from engine.load_diagrams(history, points)
+    yield from engine.fuel_and_nox(history, points)
+    yield from logs(history, scan)
+    yield from particulars.channels(history, scan)
+    yield from _seals_and_signatures(history)
+
+
+def _seals_and_signatures(history: History) -> Iterator[Piece]:
+    heading, verdict = history.trials[-1].protocol, history.verdict
+    yield Section("The record and its seals")
+    yield Facts([("File", history.record.path.name), *record_facts(history)], columns=1)
+    if verdict.seals:
+        rows = [[moment(seal.instant.utc_ms), seal.label, seal.code] for seal in verdict.seals]
+        yield Table("lwc", ["Sealed, UTC", "After", "Code"], rows)
+    if verdict.fault:
+        yield Paragraph(Marked("Not to be signed: the record fails verification.", "bad"))
+        return
+    parties = [
+        ("For the yard", heading.yard, heading.yard_representative),
+        ("For the owner", heading.owner, heading.owner_representative),
+        ("Surveyor", heading.class_society, heading.surveyor),
+    ]
+    yield Together([Section("Signatures"), Paragraph(_SCOPE), Signatures(parties)])

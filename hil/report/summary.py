@@ -1,0 +1,113 @@
+"""The page of verdicts, and whatever should make a surveyor look twice."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from hil.report.attempts import verdict_mark
+from hil.report.history import History, outcome_of
+from hil.report.logs import file_changes
+from hil.report.page import Marked, Paragraph, Piece, Points, Section, Table, Together, Words
+from hil.report.particulars import calibration_fault, used_instruments
+from hil.report.scan import Scan
+from hil.report.wording import UNKNOWN, counted, duration
+from hil.status.events import AlarmChanged, Correction, Notice, StepEnded, TorqueZero
+
+
+class _Line(NamedTuple):
+    number: str
+    name: str
+    target: str
+    attempts: list[StepEnded]
+
+    @property
+    def outcome(self) -> str:
+        return outcome_of(self.attempts[-1]) if self.attempts else "not run"
+
+
+def summary(history: History, scan: Scan, overview: Sequence[Piece]) -> Together:
+    lines = _lines(history)
+    pieces: list[Piece] = [Section("Summary of verdicts")]
+    if lines:
+        programme = lines[: len(history.trials[-1].step)]
+        tally = Counter(line.outcome for line in programme)
+        passed = tally.pop("pass", 0)
+        others = "".join(f"; {outcome}: {count}" for outcome, count in tally.items())
+        text = f"{passed} of {counted(len(programme), 'step')} passed{others}."
+        headings = ["No.", "Step", "Target", "Held", "Earlier attempts", "Verdict"]
+        pieces.append(
+            Paragraph(Marked(text, "bad" if "fail" in tally else "doubt" if tally else "good"))
+        )
+        pieces.append(Table("rwwrll", headings, [_row(line) for line in lines]))
+    else:
+        pieces.append(Paragraph("The trial file has no programme."))
+    if programme_note := history.trials[-1].programme.note:
+        pieces.append(Paragraph(Marked(programme_note, "quiet")))
+    if remarks := list(_remarks(history, scan)):
+        pieces += [Section("For the surveyor's attention", level=2), Points(remarks)]
+    if overview:
+        pieces += [Section("The whole trial", level=2), *overview]
+    return Together(pieces, shrink=True)
+
+
+def _lines(history: History) -> list[_Line]:
+    """The last programme, then any step that only an earlier trial file had."""
+    lines = {
+        (index, step.name, step.wording): _Line(str(index + 1), step.name, step.wording, [])
+        for index, step in enumerate(history.trials[-1].step)
+    }
+    for _, _, ended in history.attempts:
+        wording = history.trial_at(ended.started_s).step[ended.index].wording
+        former = _Line(f"({ended.index + 1})", ended.name, ended.target, [])
+        lines.setdefault((ended.index, ended.name, wording), former).attempts.append(ended)
+    return list(lines.values())
+
+
+def _row(line: _Line) -> list[Words]:
+    last = line.attempts[-1] if line.attempts else None
+    held = duration(last.held_s) if last and last.required_s else UNKNOWN
+    earlier = Counter(outcome_of(each) for each in line.attempts if each is not last)
+    before = ", ".join(f"{count} × {outcome}" for outcome, count in earlier.items())
+    return [
+        line.number,
+        line.name,
+        line.target,
+        held,
+        before or UNKNOWN,
+        verdict_mark(line.outcome),
+    ]
+
+
+def _remarks(history: History, scan: Scan) -> Iterator[Words]:
+    if history.verdict.fault:
+        yield Marked(history.verdict.fault, "bad")
+    for instrument in used_instruments(history):
+        if fault := calibration_fault(instrument, history):
+            yield Marked(f"Calibration of {instrument.name}: {fault.lower()}.", "bad")
+    local = {
+        name
+        for run in history.runs
+        for name, origin in run.event.channels.items()
+        if origin.loopback
+    }
+    if local:
+        text = f"Read from a loopback address, the laptop itself: {counted(len(local), 'channel')}."
+        yield text if history.simulated else Marked(text, "bad")
+    zeroed = {zero.event.shaft for zero in history.of(TorqueZero)}
+    if unzeroed := [name for name in history.trials[-1].shafts if name not in zeroed]:
+        yield f"No torque zero was taken on {', '.join(unzeroed)}."
+    if len(history.runs) > 1:
+        yield f"The record was continued after {counted(len(history.runs) - 1, 'stop')}."
+    if any(file_changes(history)):
+        yield Marked("The trial file was changed during the trial; the logs show how.", "doubt")
+    if gapped := [each for each in scan.coverage.values() if each.gap_count]:
+        longest = duration(max(each.longest[0].length_s for each in gapped))
+        yield f"Gaps in the data of {counted(len(gapped), 'channel')}; the longest is {longest}."
+    counts = {
+        "Alarms raised": sum(each.event.change == "raised" for each in history.of(AlarmChanged)),
+        "Manual readings corrected": len(history.of(Correction)),
+        "Steps of the laptop's clock": sum(
+            each.event.topic == "clock" for each in history.of(Notice)
+        ),
+    }
+    yield from (f"{what}: {count}." for what, count in counts.items() if count)

@@ -1,0 +1,36 @@
+"""What a protocol says, before and after it is typeset."""
+
+import shutil
+import subprocess
+
+import msgspec
+import pytest
+
+from hil.record.verify import verify
+from hil.report.history import read_history
+from hil.report.protocol import compose
+
+
+def words_of(path):
+    """Every text of the protocol, in order, parted by ' | '."""
+    protocol = compose(read_history(path, verify(path)), lambda share: None)
+    return " | ".join(_texts(msgspec.to_builtins(protocol)))
+
+
+def _texts(node):
+    if isinstance(node, str):
+        yield node
+    elif isinstance(node, dict):
+        yield from _texts(
+            [v for k, v in node.items() if k not in ("type", "tone", "svg", "layout")]
+        )
+    elif isinstance(node, list | tuple):
+        for each in node:
+            yield from _texts(each)
+
+
+def pages_of(pdf):
+    if not shutil.which("pdftotext"):
+        pytest.skip("reading a PDF back needs Poppler's pdftotext")
+    done = subprocess.run(["pdftotext", "-raw", pdf, "-"], capture_output=True, check=True)
+    return [" ".join(page.split()) for page in done.stdout.decode().split("\f")[:-1]]
