@@ -40,6 +40,7 @@ def run_ensemble(
     line = plant.lines[0]
     pitch_move = abs(change.levers.pitch_ratio - line.pitch)
     rpm_move = abs(change.levers.engine_rpm / line.rated_rpm - line.speed)
+    before = plant.memory.cells[_watched(plant.memory).astype(int)]
     give_orders(plant, change)
 
     memory = plant.memory.repeated(members)
@@ -56,19 +57,28 @@ def run_ensemble(
     ):
         if change.ramp_s and move > 1e-6:
             lines[field] = np.maximum(lines[field], change.ramp_s * travel / move)
-    return _watch(memory, horizon_s, _STABLE_STEPS * (1 - off) * plant.quickest_s)
+    count, step_s = (
+        max(round(horizon_s / SAMPLE_S), 1),
+        _STABLE_STEPS * (1 - off) * plant.quickest_s,
+    )
+    trace = memory.trace(_watched(memory), horizon_s / count, count, step_s)
+    trace[0] = before  # a breaker acts at once, but the curves begin from the present
+    return _named(trace, np.linspace(0.0, horizon_s, count + 1))
 
 
-def _watch(memory: Memory, horizon_s: float, longest_step_s: float) -> Runs:
-    places, count = memory.places, max(round(horizon_s / SAMPLE_S), 1)
+def _watched(memory: Memory) -> Floats:
+    places = memory.places
     watched = [places.lines[field] for field in _LINE_FIELDS]
     if memory.shape.gensets:
         watched += [places.buses[field] for field in _BUS_FIELDS]
         watched += [places.gensets[field] for field in _GENSET_FIELDS]
-    trace = memory.trace(np.hstack(watched).T, horizon_s / count, count, longest_step_s)
+    return np.hstack(watched).T
+
+
+def _named(trace: Floats, time_s: Floats) -> Runs:
     line, bus, gensets = np.split(trace, [len(_LINE_FIELDS), len(_LINE_FIELDS + _BUS_FIELDS)], 1)
     return Runs(
-        np.linspace(0.0, horizon_s, count + 1),
+        time_s,
         dict(zip(_LINE_FIELDS, line.swapaxes(0, 1), strict=True)),
         dict(zip(_BUS_FIELDS, bus.swapaxes(0, 1), strict=False)),
         dict(zip(_GENSET_FIELDS, np.split(gensets, len(_GENSET_FIELDS), 1), strict=True)),

@@ -63,6 +63,7 @@ def plant_at(template: Plant, present: Present) -> Plant:
         plant.settle_bus()
     if present.lags != Lags():
         _unsettle(line, present.lags)
+        plant.advance(0.0)
     return plant
 
 

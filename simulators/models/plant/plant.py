@@ -9,7 +9,7 @@ import numpy as np
 
 from simulators.models.plant import build
 from simulators.models.plant.diesel import SETTING_LAG_S, Diesel
-from simulators.models.plant.genset import DieselGenerator, Switchboard
+from simulators.models.plant.genset import SYNCHRONISING_SPEED, DieselGenerator, Switchboard
 from simulators.models.plant.hull import Surge
 from simulators.models.plant.kernel import Table
 from simulators.models.plant.line import Line
@@ -123,7 +123,7 @@ class Plant:
             genset.running = bool(genset.run_order)
             genset.closed = bool(genset.run_order and genset.breaker_order)
             genset.trip = genset.breaker_trip = 0.0
-            genset.speed = genset.speed if genset.closed and genset.speed == self.bus.speed else 1.0
+            genset.speed = max(self.bus.speed or 1.0, SYNCHRONISING_SPEED)
         self.advance(0.0)
         if self.gensets:
             settle_gensets(self.gensets, self.bus)
