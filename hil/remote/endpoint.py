@@ -10,7 +10,7 @@ from hil.home import private_folder, write_private
 LOOPBACK = "127.0.0.1"
 
 
-class Endpoint(msgspec.Struct, frozen=True):
+class Endpoint(msgspec.Struct, frozen=True, tag=True):
     pid: int
     port: int
     secret: str

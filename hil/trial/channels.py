@@ -18,6 +18,14 @@ class Channel:
     detail: str = "nothing has arrived"
     doubt: str = ""  # the trial's own reason to distrust it, such as a frozen value
 
+    def fresh(self, now: float) -> bool:
+        """It arrived sound, and not too long ago."""
+        in_time = self.at is not None and now - self.at <= self.stale_after_s
+        return in_time and self.quality is Quality.GOOD
+
+    def usable(self, now: float) -> bool:
+        return not self.doubt and self.fresh(now)
+
     def verdict(self, now: float) -> tuple[Quality, str]:
         if self.at is not None and now - self.at > self.stale_after_s:
             return Quality.STALE, f"nothing for over {self.stale_after_s:g} s"
@@ -53,9 +61,7 @@ class Channels(Mapping[str, Channel]):
     def value(self, name: str, now: float) -> float | None:
         """The value if it is good and fresh; None otherwise, or if no such channel is wired."""
         channel = self._channels.get(name)
-        if channel is None or channel.verdict(now)[0] is not Quality.GOOD:
-            return None
-        return channel.value
+        return channel.value if channel is not None and channel.usable(now) else None
 
     def status(self, now: float) -> dict[str, ChannelStatus]:
         statuses = {}

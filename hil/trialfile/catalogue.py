@@ -17,7 +17,7 @@ def known_channels(trial: Sections) -> dict[str, Meaning]:
     known = {
         "current.speed": Meaning("m/s", 0, FASTEST_CURRENT_M_S),
         "current.set": _DIRECTION,
-        "current.angle": _DIRECTION,
+        "current.angle": Meaning("deg", -360, 360, circular=True, off_bow=True),
         "current.east": _VELOCITY,
         "current.north": _VELOCITY,
         "current.ahead": _VELOCITY,  # from ahead, as a speed log reads it

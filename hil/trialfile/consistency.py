@@ -5,7 +5,9 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from hil.trialfile.catalogue import known_channels
+from drivers.mistakes import wiring_mistakes
+from hil.trialfile.catalogue import known_channels, wired_channels
+from hil.trialfile.crosschecks import conduct_mistakes, unwired_mistakes
 from hil.trialfile.mistakes import suggestion
 from hil.trialfile.model import Sections
 
@@ -20,7 +22,17 @@ _SHAFT_ONLY = ("shaft_torque", "engine_torque", "shaft_rpm", "engine_rpm", "pitc
 def inconsistencies(trial: Sections, table: Mapping[str, Any]) -> list[str]:
     """`trial` holds the sections that are sound in themselves; `table` is the file as typed."""
     machines = [name for section in _MACHINES for name in _names(table, section)]
-    return [*_clashing_names(machines, table), *_channels(trial, machines), *_studies(trial)]
+    if (count := sum(len(source.channels) for source in trial.source)) > MAX_CHANNELS:
+        return [f"source: {count} channels are over the limit of {MAX_CHANNELS}."]
+    every_source_is_sound = len(trial.source) == len(_names(table, "source"))
+    return [
+        *_clashing_names(machines, table),
+        *_channels(trial, machines),
+        *wiring_mistakes(trial.source, wired_channels(trial)),
+        *conduct_mistakes(trial, machines),
+        *(unwired_mistakes(trial) if every_source_is_sound else ()),
+        *_studies(trial),
+    ]
 
 
 def _names(table: Mapping[str, Any], section: str) -> list[str]:
@@ -40,25 +52,17 @@ def _clashing_names(machines: list[str], table: Mapping[str, Any]) -> Iterator[s
 
 
 def _channels(trial: Sections, machines: list[str]) -> Iterator[str]:
-    if (count := sum(len(source.channels) for source in trial.source)) > MAX_CHANNELS:
-        yield f"source: {count} channels are over the limit of {MAX_CHANNELS}."
-        return
     known = known_channels(trial)
     without_generator = {f"{s.name}.generator_power" for s in trial.shaft if not s.generator}
     first_source: dict[str, str] = {}
     for source in trial.source:
-        for name, channel in source.channels.items():
+        for name in source.channels:
             place = f'source "{source.name}".channels."{name}"'
             owner, _, quantity = name.partition(".")
             if first_source.setdefault(name, source.name) != source.name:
                 yield f'{place}: source "{first_source[name]}" has it too. Remove one.'
             elif name in without_generator:
                 yield f"{place}: this shaft has no [shaft.generator]. Add it."
-            elif name in known and not channel.curve:
-                try:
-                    known[name].conversion_from(channel.unit)
-                except ValueError as error:
-                    yield f"{place}.unit: {error}."
             elif quantity in _SHAFT_ONLY and owner not in machines:
                 yield f'{place}: no shaft is named "{owner}".{suggestion(owner, machines)}'
             elif name not in known and (meant := _misspelling_of(name, known)):

@@ -1,12 +1,9 @@
 """Settings as the ship shows them. Pitch may be P/D, blade angle, percent or her own scale."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 
-import numpy as np
-
+from drivers.curve import along
 from drivers.meaning import Conversion
 from drivers.units import find_unit
 from hil.trialfile.model import Sections
@@ -70,7 +67,7 @@ def indicator_of(shaft: ShaftLine, trial: Sections) -> Indicator:
         # A curve from milliamps or volts is the transmitter's scale, not the indicator's.
         curve = wired.curve if unit or not wired.unit else None
     if curve:
-        conversion = _along(curve)
+        conversion = along(curve)
     else:
         conversion = pitch_conversions(shaft.propeller).get(unit or "", Conversion.by_factor(1))
     design = shaft.propeller.pitch_ratio
@@ -87,15 +84,3 @@ def tachometer_of(shaft: ShaftLine) -> Indicator:
 def _round_step(coarsest: float) -> float:
     decade = 10.0 ** math.floor(math.log10(coarsest))
     return 5 * decade if 5 * decade <= coarsest else decade
-
-
-def _along(curve: Sequence[tuple[float, float]]) -> Conversion:
-    swapped = [(pitch, shown) for shown, pitch in curve]
-    return Conversion(partial(_on_line, sorted(curve)), partial(_on_line, sorted(swapped)))
-
-
-def _on_line(points: Sequence[tuple[float, float]], x: float) -> float:
-    """Straight between the points, and straight on past the ends."""
-    index = int(np.clip(np.searchsorted([p[0] for p in points], x), 1, len(points) - 1))
-    (x0, y0), (x1, y1) = points[index - 1], points[index]
-    return y0 + (y1 - y0) * (x - x0) / (x1 - x0)

@@ -64,13 +64,15 @@ class SteadyShaft:
         self, torque_pct: float, engine_rpm: float, conditions: Conditions, astern: bool = False
     ) -> float:
         """The pitch that gives this torque, or comes nearest to it within the pitch range."""
-        low, high = self.shaft.propeller.pitch_range
-        heaviest, lightest = (low, min(high, 0.0)) if astern else (high, max(low, 0.0))
         return setting_for(
             lambda pitch: self.torque_pct(engine_rpm, pitch, conditions) - torque_pct,
-            heaviest,
-            lightest,
+            *self.pitch_travel(astern),
         )
+
+    def pitch_travel(self, astern: bool) -> tuple[float, float]:
+        """The heaviest and the lightest pitch in one direction."""
+        low, high = self.shaft.propeller.pitch_range
+        return (low, max(low, min(high, 0.0))) if astern else (high, max(low, 0.0))
 
     def rpm_for(
         self,

@@ -72,8 +72,8 @@ def _ahead_pitch(propeller: Propeller, pitch: Array, angle: Array) -> Array:
 
 
 def _astern_pitch(propeller: Propeller, pitch: Array, angle: Array) -> Array:
-    bollard: Array = _bollard(propeller, pitch)[:, None] * per_k(_BOLLARD)
-    return np.multiply(bollard / _mirrored(pitch, _BOLLARD), _mirrored(pitch, angle))
+    bollard = _bollard(propeller, pitch)[:, None] * per_k(_BOLLARD)
+    return np.asarray(bollard / _mirrored(pitch, _BOLLARD) * _mirrored(pitch, angle))
 
 
 def _mirrored(pitch: Array, angle: Array) -> Array:

@@ -1,0 +1,54 @@
+"""`hil replay`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from drivers.errors import InputError
+from hil.cli import running
+from hil.record.reader import Record, is_record
+from hil.service.options import LogOptions, Options, RecordOptions
+from hil.trialfile.load import load_trial
+
+
+def command(
+    source: Annotated[
+        str, typer.Argument(metavar="RECORD|TRIAL", help="A record, or the trial file for LOG.")
+    ],
+    log: Annotated[Path | None, typer.Argument(help="A CSV or XLSX log.")] = None,
+    speed: running.Speed = None,
+    headless: running.Headless = False,
+    as_json: running.JsonLines = False,
+    duration: running.Duration = None,
+    record: running.RecordPath = None,
+) -> None:
+    """Play a record or a log through the same estimator, advisor and programme.
+
+    Headless, it runs flat out. For a record it then says whether the advice and the
+    verdicts come out as they were recorded, and exits with 1 if they do not.
+    """
+    headless = headless or as_json
+    pace = running.speed_of(speed or ("max" if headless else "1"))
+    duration_s = running.duration_of(duration)
+    options: Options
+    if log is None:
+        if source.lower().endswith((".toml", ".csv", ".xlsx")):
+            raise InputError(f"{source}: a log is played with its trial file: hil replay TRIAL LOG")
+        if record:
+            raise InputError("--record is for the replay of a log. A record is not recorded again.")
+        Record(Path(source))
+        options = RecordOptions(record=source, speed=pace, duration_s=duration_s, headless=headless)
+    else:
+        if is_record(log):
+            raise InputError(f"{log} is a record, and holds its trial file: hil replay {log}")
+        load_trial(source)
+        options = LogOptions(
+            trial=source,
+            log=str(log),
+            speed=pace,
+            duration_s=duration_s,
+            record=str(record) if record else None,
+            headless=headless,
+        )
+    running.start(options, as_json)

@@ -1,0 +1,92 @@
+"""The service's end: any number of screens, none of which can hold the trial up."""
+
+import asyncio
+import secrets
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager, suppress
+
+import msgspec
+
+from hil.remote.endpoint import LOOPBACK
+from hil.status.requests import Request
+from hil.status.snapshot import Frame, Message, Reply, Welcome
+
+_LONGEST_REQUEST_BYTES = 100_000
+_SECRET_WITHIN_S = 5.0
+_SKIP_FRAMES_ABOVE_BYTES = 64_000  # unsent, to a screen that has stopped reading
+_GONE_AFTER_SKIPPED = 50  # frames: ten seconds
+
+
+class Server:
+    def __init__(
+        self, welcome: Callable[[], Welcome], answer: Callable[[Request], Awaitable[Reply]]
+    ) -> None:
+        self.secret = secrets.token_urlsafe(24)
+        self._welcome, self._answer = welcome, answer
+        self._skipped: dict[asyncio.StreamWriter, int] = {}
+        self._tasks: set[asyncio.Task[None]] = set()
+
+    @property
+    def attached(self) -> bool:
+        return bool(self._skipped)
+
+    @property
+    def watching(self) -> int:
+        """How many screens are taking frames. A frozen one shows nobody anything."""
+        return sum(skipped < _GONE_AFTER_SKIPPED for skipped in self._skipped.values())
+
+    @asynccontextmanager
+    async def listening(self) -> AsyncIterator[int]:
+        """Gives the port."""
+        server = await asyncio.start_server(
+            lambda reader, writer: self._start(self._serve(reader, writer)),
+            LOOPBACK,
+            limit=_LONGEST_REQUEST_BYTES,
+        )
+        try:
+            yield server.sockets[0].getsockname()[1]
+        finally:
+            server.close()
+            for task in self._tasks:
+                task.cancel()
+            await asyncio.gather(*self._tasks, return_exceptions=True)
+
+    def broadcast(self, message: Message) -> None:
+        line = _encoded(0, message)
+        for writer in self._skipped:
+            behind = writer.transport.get_write_buffer_size() > _SKIP_FRAMES_ABOVE_BYTES
+            if behind and isinstance(message, Frame):
+                self._skipped[writer] += 1
+            elif not writer.is_closing():
+                self._skipped[writer] = 0
+                writer.write(line)
+
+    def _start(self, work: Awaitable[None]) -> None:
+        task = asyncio.ensure_future(work)
+        self._tasks.add(task)
+        task.add_done_callback(self._tasks.discard)
+
+    async def _serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        try:
+            # ValueError is an overlong or unreadable line: that is no screen of ours.
+            with suppress(OSError, ValueError, msgspec.DecodeError):
+                async with asyncio.timeout(_SECRET_WITHIN_S):
+                    offered = await reader.readline()
+                if secrets.compare_digest(offered.strip(), self.secret.encode()):
+                    writer.write(_encoded(0, self._welcome()))
+                    self._skipped[writer] = 0
+                    while line := await reader.readline():
+                        number, request = msgspec.json.decode(line, type=tuple[int, Request])
+                        self._start(self._reply(writer, number, request))
+        finally:
+            self._skipped.pop(writer, None)
+            writer.close()
+
+    async def _reply(self, writer: asyncio.StreamWriter, number: int, request: Request) -> None:
+        reply = await self._answer(request)
+        if not writer.is_closing():
+            writer.write(_encoded(number, reply))
+
+
+def _encoded(number: int, message: Message) -> bytes:
+    return msgspec.json.encode((number, message)) + b"\n"

@@ -1,0 +1,56 @@
+"""The service behind a screen, as `hil.remote.launch` starts it."""
+
+import os
+import sys
+import threading
+from contextlib import suppress
+
+import msgspec
+
+from drivers.errors import InputError
+from hil.remote.endpoint import Endpoint
+from hil.remote.launch import Progress, Refused, Startup
+from hil.service.options import Options, RunOptions
+
+
+def tell(news: Startup) -> None:
+    with suppress(OSError):  # the terminal was closed meanwhile
+        os.write(sys.stdout.fileno(), msgspec.json.encode(news) + b"\n")
+
+
+class Launcher:
+    """All that the launcher needs to know is where to attach."""
+
+    def ready(self, endpoint: Endpoint, feed: object) -> None:
+        tell(endpoint)
+
+    def status(self, status: object, progress: float) -> None:
+        pass
+
+    def happened(self, what: object) -> None:
+        pass
+
+
+def main() -> None:
+    options: Options = msgspec.json.decode(sys.argv[1], type=Options)
+    tell(Progress("Loading the models"))
+    from hil.service.process import Stop, serve  # slow, so it comes after the first word
+
+    def end_with_the_screen(stop: Stop) -> None:
+        def wait() -> None:
+            os.read(sys.stdin.fileno(), 1)  # returns when the launcher's process has gone
+            stop("The screen was closed.")
+
+        if not isinstance(options, RunOptions) or options.simulate:
+            threading.Thread(target=wait, daemon=True).start()
+
+    try:
+        serve(options, Launcher(), lambda text: tell(Progress(text)), end_with_the_screen)
+    except InputError as error:
+        tell(Refused(str(error)))
+        print(error, file=sys.stderr)
+        sys.exit(2)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,71 @@
+"""Opens the feed that the options ask for. Bad input is refused before a record is touched."""
+
+from contextlib import AsyncExitStack
+from pathlib import Path
+
+from drivers.clock import WallClock
+from drivers.errors import InputError
+from drivers.links import Links
+from hil.record.writer import RecordWriter
+from hil.service.dryrun.scenarios import load_scenario
+from hil.service.dryrun.wiring import wired_for_a_dry_run
+from hil.service.feeds.feed import Feed
+from hil.service.feeds.log import LogReplay
+from hil.service.feeds.recorded import RecordReplay
+from hil.service.feeds.rehearsal import Rehearsal
+from hil.service.feeds.wired import WiredFeed
+from hil.service.opening import Opening, new_record_path, origins_of
+from hil.service.options import LogOptions, Options, RecordOptions, RunOptions
+from hil.status.snapshot import Mode
+from hil.trial.planning import warnings_of
+from hil.trialfile.catalogue import wired_channels
+from hil.trialfile.companions import companion_notes
+from hil.trialfile.load import load_trial
+from hil.trialfile.logs import open_log
+from hil.trialfile.model import TrialFile
+
+FASTEST_ON_SOCKETS = 5.0  # beyond it, a busy laptop would look like a lost sensor
+
+
+async def open_feed(options: Options, stack: AsyncExitStack) -> Feed:
+    if isinstance(options, RecordOptions):
+        return RecordReplay(options)
+    trial = load_trial(options.trial)
+    if isinstance(options, LogOptions):
+        return _log_replay(trial, options, stack)
+    feed = await _run(trial, options, stack)
+    feed.notes = [*companion_notes(trial), *warnings_of(trial)]
+    return feed
+
+
+def _log_replay(trial: TrialFile, options: LogOptions, stack: AsyncExitStack) -> Feed:
+    log, writer = open_log(trial, options.log), None
+    if options.record:
+        if Path(options.record).exists():
+            raise InputError(
+                f"{options.record}: a replay needs a record of its own. Name a new one."
+            )
+        writer = stack.enter_context(RecordWriter(Path(options.record), "replay", flat_out=True))
+    return LogReplay(trial, log, options, writer)
+
+
+async def _run(trial: TrialFile, options: RunOptions, stack: AsyncExitStack) -> Feed:
+    mode: Mode = "simulated" if options.simulate else "live"
+    speed = options.speed
+    virtual = speed is None or speed > FASTEST_ON_SOCKETS
+    # Both are made only to be checked, so that a refusal leaves no empty record behind.
+    if options.scenario:
+        load_scenario(options.scenario, wired_for_a_dry_run(trial, options.hold))
+    if not options.simulate:
+        trial.require("source")
+        Links(trial.source, wired_channels(trial), WallClock(), trial.document.folder)
+    path = Path(options.record) if options.record else new_record_path(trial, mode)
+    opening = Opening(options, stack.enter_context(RecordWriter(path, mode, flat_out=virtual)))
+
+    dry = opening.dry_run(trial) if options.simulate else None
+    if dry and virtual:
+        return Rehearsal(opening, dry, speed)
+    clock = WallClock(speed or 1.0, opening.start_s)
+    sources = await stack.enter_async_context(dry.on_the_wire(clock)) if dry else trial.source
+    trial = dry.trial if dry else trial
+    return WiredFeed(opening.session(trial, origins_of(trial, sources), dry), sources, clock, dry)

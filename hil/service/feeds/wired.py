@@ -1,0 +1,76 @@
+"""Readings over real sockets and serial lines, from a ship or from the simulators."""
+
+import asyncio
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from drivers.clock import Clock
+from drivers.errors import LinkError
+from drivers.links import Links
+from drivers.sources import SourceSpec
+from hil.service.feeds.feed import Audience, Feed
+from hil.service.session import TICK_S, Session, to_ms
+from hil.service.wiring import describe_wiring
+from hil.status.sensors import Wiring
+from hil.trial.control import Order
+from hil.trialfile.catalogue import wired_channels
+
+if TYPE_CHECKING:
+    from hil.service.dryrun import DryRun
+
+
+class WiredFeed(Feed):
+    real_time = True
+
+    def __init__(
+        self, session: Session, sources: Sequence[SourceSpec], clock: Clock, dry: "DryRun | None"
+    ) -> None:
+        self.session, self.dry, self._clock = session, dry, clock
+        file = session.trial.file
+        self._links = Links(sources, wired_channels(file), clock, file.document.folder)
+        self._connected: dict[str, bool] = {}
+
+    def now(self) -> float:
+        return self._clock.now()
+
+    def wiring(self) -> Wiring:
+        return describe_wiring(self.session.trial.file, self._links.feeds, self.now())
+
+    async def run(self, audience: Audience) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            reading = tasks.create_task(self._links.run(self.session.receive))
+            while await self._tick(audience, tasks):
+                pass
+            reading.cancel()
+
+    async def _tick(self, audience: Audience, tasks: asyncio.TaskGroup) -> bool:
+        clock, session = self._clock, self.session
+        # A timer may fire a hair early; the margin keeps that from making two ticks of one.
+        due = (math.floor(clock.now() / TICK_S + 0.25) + 1) * TICK_S
+        await asyncio.sleep((due - clock.now()) / clock.speed)
+        session.tick(clock.now(), to_ms(clock.utc()))
+        for order in session.trial.orders(audience.screens):
+            tasks.create_task(self._write(order))
+        if self.dry:
+            for cue in session.trial.programme.cues(session.trial.moment):
+                self.dry.handle(cue)
+        self._note_links()
+        await session.forecasts.renew()
+        return audience.report(session.status())
+
+    async def _write(self, order: Order) -> None:
+        """The only write to a ship. Every order has come through the guard."""
+        outcome: float | str
+        try:
+            outcome = await self._links.write(order.channel, order.value)
+        except LinkError as error:
+            outcome = str(error)
+        self.session.trial.control.written(order, outcome, self.session.trial.moment)
+
+    def _note_links(self) -> None:
+        for link in self._links.health():
+            if link.connected != self._connected.get(link.name, False):
+                self._connected[link.name] = link.connected
+                change = "connected" if link.connected else f"lost: {link.detail}"
+                self.session.notice("link", f'Source "{link.name}" {change}')

@@ -1,0 +1,63 @@
+"""Keeps each shaft's forecast in step with its advice."""
+
+import asyncio
+from collections.abc import Iterator
+
+from hil.status.forecast import Curves
+from hil.trial.forecast.job import Job, Prediction
+from hil.trial.forecast.score import Scorekeeper
+from hil.trial.line import Line
+from hil.trial.trial import Trial
+
+_WAIT_FOR_FRESH_S = 0.1
+
+
+class Forecasts:
+    def __init__(self, trial: Trial) -> None:
+        self.scorekeeper = Scorekeeper(trial.file)
+        self._trial = trial
+        self._latest: dict[str, Prediction] = {}
+        self._running: asyncio.Future[list[Prediction]] | None = None
+
+    @property
+    def curves(self) -> dict[str, Curves]:
+        lines = self._trial.lines
+        return {name: p.curves for name, p in self._latest.items() if lines[name].forecast}
+
+    def renew_now(self, only_outdated: bool) -> None:
+        """In this thread, where no poll can be kept waiting."""
+        self._accept([job.run() for job in self._jobs(only_outdated)])
+
+    async def renew(self) -> None:
+        """In another thread. Waits, briefly, only if the advice has no forecast of its own."""
+        if self._running is not None and self._running.done():
+            self._accept(self._running.result())
+            self._running = None
+        if self._running is None:
+            jobs = list(self._jobs(only_outdated=False))
+            loop = asyncio.get_running_loop()
+            self._running = loop.run_in_executor(None, lambda: [job.run() for job in jobs])
+        if any(map(self._outdated, self._trial.lines.values())):
+            await asyncio.wait([self._running], timeout=_WAIT_FOR_FRESH_S)
+            if self._running.done():
+                self._accept(self._running.result())
+                self._running = None
+
+    def _outdated(self, line: Line) -> bool:
+        latest = self._latest.get(line.shaft.name)
+        known = latest is not None and line.forecast is not None and latest.levers == line.levers
+        return line.levers is not None and not known
+
+    def _jobs(self, only_outdated: bool) -> Iterator[Job]:
+        for name, line in self._trial.lines.items():
+            if only_outdated and not self._outdated(line):
+                continue
+            if (levers := line.levers) and (estimate := line.estimate):
+                yield self._trial.forecaster.job(name, estimate, levers, line.target)
+
+    def _accept(self, predictions: list[Prediction]) -> None:
+        for prediction in predictions:
+            line = self._trial.lines[prediction.shaft]
+            if line.levers is not None:
+                line.forecast, self._latest[prediction.shaft] = prediction.forecast, prediction
+                self.scorekeeper.expect(prediction)

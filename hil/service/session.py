@@ -1,0 +1,137 @@
+"""One run of a trial, with everything that goes into it or comes out written to the record."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from datetime import UTC, datetime, timedelta
+from typing import Literal
+
+from drivers.reading import Batch
+from hil.record.writer import RecordWriter
+from hil.service.forecasts import Forecasts
+from hil.status.events import Ended, Entry, Event, Notice, RequestMade, Started, StepEnded, Tick
+from hil.status.requests import EndTrial, Request
+from hil.status.snapshot import Reply, Seal, Status, TrendPoint
+from hil.trial.trial import Trial, TrialRequest
+from hil.trialfile.model import TrialFile
+
+TICK_S = 0.2
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_TREND_POINTS = 3600
+_CLOCK_STEP_MS = 2000
+
+
+def to_ms(utc: datetime) -> int:
+    return round((utc - _EPOCH) / timedelta(milliseconds=1))
+
+
+def from_ms(utc_ms: int) -> datetime:
+    return _EPOCH + timedelta(milliseconds=utc_ms)
+
+
+class Session:
+    """Synchronous, and told the time: live runs, rehearsals and replays all drive it alike."""
+
+    def __init__(
+        self,
+        file: TrialFile,
+        start: Entry,
+        earlier: Sequence[Entry] = (),
+        writer: RecordWriter | None = None,
+    ) -> None:
+        assert isinstance(start.event, Started)
+        self.started: Started = start.event
+        self.writer = writer
+        self.start_s = self.now = start.elapsed_s
+        self.listeners: list[Callable[[Entry | Seal], None]] = []
+        self.trial = Trial(file, self.started, self.emit)
+        self.forecasts = Forecasts(self.trial)
+        self.trend = {name: deque[TrendPoint](maxlen=_TREND_POINTS) for name in self.trial.lines}
+        self._utc_at_zero_ms = start.utc_ms - round(start.elapsed_s * 1000)
+        self._tick = Tick(start.elapsed_s, start.utc_ms)
+        self._second = -1
+        self._unsealed: list[str] = []
+        self._keep(start)
+        if earlier:
+            self.trial.resume(earlier)
+
+    @property
+    def utc(self) -> datetime:
+        return from_ms(self._utc_ms())
+
+    def emit(self, event: Event) -> None:
+        entry = Entry(self.now, self._utc_ms(), event)
+        self._keep(entry)
+        if isinstance(event, StepEnded):
+            self._unsealed.append(event.name)
+        for listener in self.listeners:
+            listener(entry)
+
+    def notice(
+        self, topic: Literal["link", "clock", "screen", "record", "scenario"], text: str
+    ) -> None:
+        self.emit(Notice(topic, text))
+
+    def receive(self, batch: Batch) -> None:
+        self.now = batch.at
+        self._keep(batch)
+        self.trial.receive(batch)
+
+    def tick(self, now: float, utc_ms: int) -> None:
+        """Makes this instant's decisions. `status` then reports them."""
+        self.now = now
+        stepped_ms = utc_ms - self._utc_ms()
+        self._utc_at_zero_ms += stepped_ms
+        if abs(stepped_ms) > _CLOCK_STEP_MS:
+            way = "forward" if stepped_ms > 0 else "back"
+            text = f"The computer's clock stepped {way} by {abs(stepped_ms) / 1000:.0f} s."
+            self.notice("clock", f"{text} Durations do not depend on it.")
+        self.trial.tick(now)
+        self.forecasts.scorekeeper.observe(self.trial.moment)
+        self._tick = Tick(now, utc_ms, self.trial.derived if int(now) != self._second else {})
+        self._keep(self._tick)
+        if int(now) != self._second:
+            self._second = int(now)
+            for name, load in self.trial.moment.loads.items():
+                point = TrendPoint(now, load.torque_pct, load.power_pct, load.engine_rpm)
+                self.trend[name].append(point)
+        self._seal_steps()
+
+    def status(self) -> Status:
+        if self.writer:
+            self.trial.alarms.set_condition("record", self.writer.fault or None)
+        time = from_ms(self._tick.utc_ms).isoformat(timespec="milliseconds")
+        return self.trial.status(self._tick.elapsed_s, time.replace("+00:00", "Z"))
+
+    def handle(self, request: Request, now: float) -> Reply | None:
+        """Records the request, and answers it if it is the trial's to answer."""
+        self.now = now
+        self.emit(RequestMade(request))
+        reply = self.trial.handle(request, now) if isinstance(request, TrialRequest) else None
+        if isinstance(request, EndTrial):
+            self.trial.abort("The trial was ended.", now)
+        self._seal_steps()
+        return reply
+
+    def end(self, reason: str) -> None:
+        """A step that is still running is left open, so that the record can be continued."""
+        self.trial.control.disarm(reason)
+        self.emit(Ended(reason))
+        self._seal("End of trial")
+
+    def _seal_steps(self) -> None:
+        while self._unsealed:
+            self._seal(self._unsealed.pop(0))
+
+    def _seal(self, label: str) -> None:
+        if self.writer:
+            seal = Seal(label, self.writer.seal(label))
+            for listener in self.listeners:
+                listener(seal)
+
+    def _keep(self, item: Batch | Tick | Entry) -> None:
+        if self.writer:
+            self.writer.append(item)
+
+    def _utc_ms(self) -> int:
+        return self._utc_at_zero_ms + round(self.now * 1000)

@@ -1,0 +1,185 @@
+"""Decides when the advice changes: it aims at the target, and otherwise stays still."""
+
+import math
+from collections.abc import Callable
+
+from hil.status.shaft import Advice, Target
+from hil.trial.advice.wording import Phrasebook, load_against, shortfall
+from hil.trial.estimate.estimator import Estimator
+from hil.trial.planning import Planner, Setting
+from hil.trialfile.indicator import Indicator, tachometer_of
+from hil.trialfile.model import AdviceSettings
+
+# Whether the transient to these settings would stay inside the engine's limits.
+IsSafe = Callable[[Setting, Target], bool]
+
+_RPM_ON_PCT, _RPM_OFF_PCT = 0.25, 2.0  # a controllable-pitch line is at, or off, its step's rpm
+_LEAST_STAGE_PCT = 4.0
+_RECHECK_LIMIT_S = 1.0
+_NEUTRAL_PITCH = 0.02
+
+
+class Advisor:
+    def __init__(
+        self,
+        planner: Planner,
+        estimator: Estimator,
+        indicator: Indicator,
+        settings: AdviceSettings,
+        is_safe: IsSafe,
+    ) -> None:
+        self._planner, self._estimator, self._is_safe = planner, estimator, is_safe
+        self._dead_band_pct, self._whole_pct = settings.dead_band_pct, settings.whole_change_pct
+        self._shaft = planner.shaft
+        self._controllable = self._shaft.propeller.controllable
+        self._indicator, self._tachometer = indicator, tachometer_of(self._shaft)
+        self._phrases = Phrasebook(indicator, self._tachometer, self._controllable)
+        self._target: Target | None = None
+        self._goal = Setting(0.0, 0.0, 0.0)  # the target, or the nearest to it; not rounded
+        self._goal_at = -math.inf
+        self._standing: Setting | None = None  # what is advised
+        self._stage_from: float | None = None  # the load from which a stage set out
+        self._rounding_pct = 0.0
+        self._holding = self._rpm_off = False
+
+    def advise(self, now: float, target: Target | None, remark: str) -> Advice:
+        """`remark` ends the reason, and says what the current is doing."""
+        rpm, pitch = self._estimator.at[:2]
+        if target != self._target:
+            self._target, self._standing, self._holding = target, None, False
+        if target is None:
+            idle = self._rounded(Setting(rpm, pitch, self._estimator.torque_pct(rpm, pitch)))
+            if self._standing is None or abs(idle.load_pct - self._standing.load_pct) > 1:
+                self._standing = idle
+            return self._phrases.hold(self._standing, "This step sets no load for this shaft.")
+
+        load = self._load(target, rpm, pitch)
+        standing = self._review(now, target, load)
+        if self._stage_from is not None:
+            reason = f"{load_against(target, load)} In stages: next {standing.load_pct:.0f} %."
+        elif standing.limit:
+            reason = shortfall(target, standing)
+        else:
+            reason = load_against(target, load)
+        reason = f"{reason} {remark}".rstrip()
+        if self._holding:
+            return self._phrases.hold(standing, reason)
+        # A governor's droop is no reason to touch the rpm lever of a controllable-pitch line.
+        from_rpm = standing.engine_rpm if self._controllable and not self._rpm_off else rpm
+        return self._phrases.move(standing, from_rpm, pitch, reason)
+
+    def _review(self, now: float, target: Target, load: float) -> Setting:
+        at_limit = bool(self._goal.limit) and now - self._goal_at >= _RECHECK_LIMIT_S
+        if self._standing is None or at_limit:
+            self._plan_goal(now, target)
+        rpm_was_off, self._rpm_off = self._rpm_off, self._is_rpm_off()
+        band = max(self._dead_band_pct, self._rounding_pct, 1.5 * self._estimator.doubt_pct)
+        miss = math.inf if self._wrong_way(target) or self._rpm_off else self._miss(load)
+
+        standing = self._standing
+        if standing is None or rpm_was_off != self._rpm_off:
+            standing = self._decide(now, target, load, settled=miss <= band)
+        elif self._stage_from is not None:
+            if self._stage_is_over(target, standing, load):
+                standing = self._decide(now, target, load, settled=miss <= band)
+        elif self._holding and miss > band:
+            standing = self._decide(now, target, load, settled=False)
+        elif self._miss(self._load_at(target, standing)) > band:
+            standing = self._decide(now, target, load, settled=self._holding or miss <= band / 2)
+        elif miss <= band and (miss <= band / 2 or self._lever_is_at(standing)):
+            self._holding = True
+        if self._stage_from is None and self._goal.limit != standing.limit:
+            standing = standing._replace(limit=self._goal.limit)
+        self._standing = standing
+        return standing
+
+    def _decide(self, now: float, target: Target, load: float, settled: bool) -> Setting:
+        self._plan_goal(now, target)
+        self._stage_from, self._holding = None, settled
+        rpm, pitch = self._estimator.at[:2]
+        if settled:
+            here = self._goal._replace(pitch_ratio=pitch, load_pct=load)
+            here = here if self._controllable else here._replace(engine_rpm=rpm)
+            return self._rounded(here)
+        start = self._start_load(target, load)
+        gap = self._goal.load_pct - start
+        change = gap if gap <= self._whole_pct else max(gap / 2, min(gap - 4, self._whole_pct))
+        while True:
+            setting = self._goal if change == gap else self._plan(target, start + change)
+            small = abs(gap) <= self._whole_pct or abs(change) <= _LEAST_STAGE_PCT
+            if small or self._is_safe(setting, target):
+                break
+            change *= 0.6
+        if abs(setting.load_pct - self._goal.load_pct) < 1 or abs(setting.load_pct - start) < 2:
+            setting = self._goal  # a limit or a barred range leaves no room for a stage
+        else:
+            self._stage_from, setting = start, setting._replace(limit="")
+        advised = self._rounded(setting)
+        self._rounding_pct = 1.2 * abs(self._load_at(target, advised) - setting.load_pct)
+        return advised
+
+    def _stage_is_over(self, target: Target, stage: Setting, load: float) -> bool:
+        assert self._stage_from is not None
+        stage_load = self._load_at(target, stage)
+        way = math.copysign(1, self._goal.load_pct - self._stage_from)
+        start = self._start_load(target, load)
+        reached = way * (start - stage_load) > -1 and not self._rpm_off
+        overshoots = way * (stage_load - self._goal.load_pct) > 0
+        abandoned = way * (start - self._stage_from) < -self._whole_pct
+        return reached or overshoots or abandoned
+
+    def _plan_goal(self, now: float, target: Target) -> None:
+        self._goal, self._goal_at = self._plan(target, None), now
+
+    def _plan(self, target: Target, load_pct: float | None) -> Setting:
+        setting = self._planner.setting(target, self._estimator.torque_pct, load_pct)
+        rpm = self._estimator.at.engine_rpm
+        off_pct = abs(rpm / setting.engine_rpm - 1) * 100
+        if self._controllable and _RPM_ON_PCT < off_pct < _RPM_OFF_PCT and not self._rpm_off:
+            # Near enough to be left alone, so the pitch must suit the rpm that she really runs.
+            return self._planner.setting(target, self._estimator.torque_pct, load_pct, rpm)
+        return setting
+
+    def _is_rpm_off(self) -> bool:
+        if not self._controllable or self._target is None:
+            return False
+        wanted = self._planner.rpm_of(self._target)[0]
+        off_pct = abs(self._estimator.at.engine_rpm / wanted - 1) * 100
+        return off_pct > (_RPM_OFF_PCT * 0.75 if self._rpm_off else _RPM_OFF_PCT)
+
+    def _wrong_way(self, target: Target) -> bool:
+        rpm, pitch = self._estimator.at[:2]
+        ahead = pitch if self._controllable else rpm
+        return abs(ahead) > _NEUTRAL_PITCH and (ahead < 0) != target.astern
+
+    def _start_load(self, target: Target, load: float) -> float:
+        """A reversal passes through no load, and rises from there."""
+        if not self._wrong_way(target):
+            return load
+        return self._load(target, self._estimator.at.engine_rpm, 0.0) if self._controllable else 0.0
+
+    def _miss(self, load: float) -> float:
+        return abs(load - self._goal.load_pct)
+
+    def _load(self, target: Target, rpm: float, pitch: float) -> float:
+        return self._planner.load_pct(target, self._estimator.torque_pct, rpm, pitch)
+
+    def _load_at(self, target: Target, setting: Setting) -> float:
+        left_alone = self._controllable and not self._rpm_off
+        rpm = self._estimator.at.engine_rpm if left_alone else setting.engine_rpm
+        return self._load(target, rpm, setting.pitch_ratio)
+
+    def _lever_is_at(self, setting: Setting) -> bool:
+        here = self._rounded(Setting(*self._estimator.at[:2], 0.0))
+        if self._controllable:
+            return here.pitch_ratio == setting.pitch_ratio
+        return here.engine_rpm == setting.engine_rpm
+
+    def _rounded(self, setting: Setting) -> Setting:
+        rpm, pitch = setting[:2]
+        fastest = self._planner.envelope.ceiling(self._target).rpm_pct / 100
+        fastest *= self._shaft.engine.rated_rpm
+        if self._controllable:
+            pitch = self._indicator.snap(pitch, *self._shaft.propeller.pitch_range)
+        rpm = self._tachometer.snap(max(-fastest, min(rpm, fastest)), -fastest, fastest)
+        return setting._replace(engine_rpm=rpm, pitch_ratio=pitch)

@@ -1,0 +1,1 @@
+"""From noisy readings to what is really going on at the propeller."""

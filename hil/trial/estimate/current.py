@@ -1,0 +1,101 @@
+"""The current against the hull, from whichever channels the meter gives."""
+
+import math
+from collections import deque
+
+from hil.status.snapshot import Current
+from hil.trial.channels import Channels
+from hil.trial.estimate.smoothing import Tracker
+from simulators.models.propeller.model import Inflow
+
+FORMS = (
+    ("current.speed", "current.angle"),
+    ("current.ahead", "current.starboard"),
+    ("current.speed", "current.set"),
+    ("current.east", "current.north"),
+)
+BY_COMPASS = ("current.set", "current.north")  # these need the ship's heading
+
+# No water changes by this much from one reading to the next, again and again.
+_WILD_M_S, _WILD_WITHIN_S = 1.0, 10.0
+_WILD_COUNT, _WILD_WINDOW = 5, 12
+_WILD_DOUBT = "its values jump about; is the meter out of the water?"
+
+
+def wired_form(channels: Channels | set[str]) -> tuple[str, str] | None:
+    return next((form for form in FORMS if all(name in channels for name in form)), None)
+
+
+def inflow_from_set(speed: float, set_deg: float, heading_deg: float) -> Inflow:
+    """The set is where the water goes; the inflow angle is where it comes from."""
+    return Inflow.from_angle(speed, set_deg + 180 - heading_deg)
+
+
+class CurrentMeter:
+    """Smooths the current as a vector, so that 359° and 1° average to 0°."""
+
+    def __init__(self, channels: Channels, heading_deg: float | None) -> None:
+        self.inflow: Inflow | None = None
+        self.heading_deg = heading_deg  # the last one known: a moored ship keeps it
+        self._channels = channels
+        self._form = wired_form(channels)
+        self._components = [Tracker(0.005, 0.1, spike=0.4) for _ in Inflow._fields]
+        self._sampled: tuple[float | None, ...] = (None, None)
+        self._previous: tuple[float, Inflow] | None = None
+        self._wild: deque[bool] = deque(maxlen=_WILD_WINDOW)
+
+    @property
+    def wired(self) -> bool:
+        return self._form is not None
+
+    @property
+    def current(self) -> Current | None:
+        return None if self.inflow is None else Current(self.inflow.speed, self.inflow.angle_deg)
+
+    def observe(self, now: float, wait_for_both: bool) -> None:
+        """Speed and direction may come in two messages: between ticks, wait for the pair."""
+        if self._form is None:
+            return
+        pair = [self._channels[name] for name in self._form]
+        stamps = tuple(channel.at for channel in pair)
+        news = [new != old for new, old in zip(stamps, self._sampled, strict=True)]
+        if all(news) or (any(news) and not wait_for_both):
+            self._sampled = stamps
+            self._sample(now)
+        if not all(channel.usable(now) for channel in pair):
+            self.inflow = None
+
+    def _sample(self, now: float) -> None:
+        assert self._form is not None
+        pair = [self._channels[name] for name in self._form]
+        first, second = (channel.value if channel.fresh(now) else None for channel in pair)
+        raw = None if first is None or second is None else self._as_inflow(first, second, now)
+        if raw is None:
+            return
+        wild = self._previous is not None and (
+            now - self._previous[0] < _WILD_WITHIN_S
+            and math.dist(raw, self._previous[1]) > _WILD_M_S
+        )
+        self._previous = now, raw
+        self._wild.append(wild)
+        if sum(self._wild) >= _WILD_COUNT or not any(self._wild):
+            for channel in pair:
+                channel.doubt = _WILD_DOUBT if any(self._wild) else ""
+        if not wild and not pair[0].doubt:
+            for tracker, component in zip(self._components, raw, strict=True):
+                tracker.update(component, now)
+            self.inflow = Inflow(*(tracker.value for tracker in self._components))
+
+    def _as_inflow(self, first: float, second: float, now: float) -> Inflow | None:
+        assert self._form is not None
+        if self._form[1] == "current.angle":
+            return Inflow.from_angle(first, second)
+        if self._form[1] == "current.starboard":
+            return Inflow(first, second)
+        if (heading := self._channels.value("vessel.heading", now)) is not None:
+            self.heading_deg = heading
+        if self.heading_deg is None:
+            return None
+        if self._form[1] == "current.north":
+            first, second = math.hypot(first, second), math.degrees(math.atan2(first, second))
+        return inflow_from_set(first, second, self.heading_deg)

@@ -1,0 +1,42 @@
+"""Notices a torque transmitter that repeats one believable value."""
+
+from hil.trial.channels import Channel
+
+_LEVER_POINTS, _LEVER_S = 2.5, 2.0  # the levers moved the load this far, and it never showed
+_STILL_READINGS, _STILL_S = 15, 10.0  # a reading that always flickered has stopped
+_LIVELY = 0.35  # the share of readings that reverse the last change; white noise gives 2/3
+
+
+class FreezeWatch:
+    def __init__(self, channel: Channel) -> None:
+        self.channel = channel
+        self.suspect = False  # too early to flag, but nothing should be learnt from it
+        self._at: float | None = None
+        self._value = self._change = self._liveliness = 0.0
+        self._liveliness_then = self._load_then = self._changed_at = self._agreed_at = 0.0
+        self._repeats = 0
+
+    def observe(self, lever_load_pct: float) -> None:
+        """`lever_load_pct` is the load that the rpm and pitch alone would give."""
+        at, value = self.channel.at, self.channel.value
+        if at is None or value is None or at == self._at:
+            return
+        first, self._at = self._at is None, at
+        change = value - self._value
+        self._liveliness += 0.05 * ((change * self._change < 0) - self._liveliness)
+        if change or first:
+            self._value, self._change, self._repeats = value, change, 0
+            self._liveliness_then, self._load_then = self._liveliness, lever_load_pct
+            self._changed_at = self._agreed_at = at
+            self.suspect, self.channel.doubt = False, ""
+            return
+        self._repeats += 1
+        unmoved = abs(lever_load_pct - self._load_then) > _LEVER_POINTS
+        stilled = self._liveliness_then > _LIVELY and lever_load_pct > _LEVER_POINTS
+        self.suspect = unmoved or stilled
+        if not unmoved:
+            self._agreed_at = at
+        if at - self._agreed_at > _LEVER_S:
+            self.channel.doubt = "frozen: it stayed the same while the pitch or rpm moved"
+        elif stilled and self._repeats >= _STILL_READINGS and at - self._changed_at >= _STILL_S:
+            self.channel.doubt = self.channel.doubt or "frozen: it has stopped flickering"

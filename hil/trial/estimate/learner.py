@@ -1,0 +1,158 @@
+"""Pulls the propeller model to what the torque meter says: an extended Kalman filter.
+
+Its state is the five numbers of a `Fit`, the play between the pitch indicator and the blades,
+and a drift that soaks up whatever else changes the torque. The drift learns in seconds, so the
+load is right now; the rest learn as pitch and current vary, so the next advice is right too.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hil.trial.estimate.smoothing import Surprise
+from simulators.models.propeller.model import Inflow
+from simulators.models.propeller.spec import Fit, FitNumbers
+from simulators.models.steady import Conditions, SteadyShaft
+
+LOG_LEVEL, SLOPE, RESPONSE, ASTERN, ABEAM, PLAY, DRIFT = range(7)
+
+# For each state: its doubt before any reading, how far it wanders in a second, its bounds.
+_DOUBT, _WANDER, _LOW, _HIGH = np.array(
+    [
+        (0.25, 1e-4, math.log(0.3), math.log(3.5)),
+        (0.2, 3e-4, 0.5, 1.8),
+        (0.3, 1e-3, 0.2, 2.5),
+        (0.2, 1e-3, -0.9, 0.9),
+        (0.3, 1e-3, -1.5, 1.5),
+        (0.003, 1e-5, 0.0, 0.02),
+        (0.0, 0.0, -0.3, 0.3),
+    ]
+).T
+_DRIFT_WANDER_PCT = 0.035  # points of rated torque in a second
+_BLIND_DRIFT_WANDER_PCT = 0.08  # with no current reading, the drift follows the tide too
+_DRIFT_MEMORY_S = 600.0
+_LEAST_PLAY = 0.001  # P/D; keeps the side that the blades rest on defined when there is none
+_NUDGE = 1e-4
+_FIT_NAMES = tuple(Fit.model_fields)
+
+
+class Operating(NamedTuple):
+    """What the model is evaluated at."""
+
+    engine_rpm: float
+    pitch_ratio: float
+    generator_kw: float
+    inflow: Inflow
+
+
+class Learner:
+    def __init__(self, steady: SteadyShaft) -> None:
+        self._steady = steady
+        level, *rest = steady.shaft.propeller.fit.numbers
+        self._state = np.array([math.log(level), *rest, 0.0, 0.0])
+        self._covariance = np.diag(_DOUBT**2)
+        self._surprise = Surprise(noise=0.7, least_noise=0.1, spike=3.0, patience_s=2.5)
+        self._fit, self._play = self._fit_of(self._state.tolist()), 0.0
+        self._as_fit: Fit | None = None  # made when it is asked for
+        self._pitch: float | None = None  # as last indicated
+        self._side = 0.0  # 1: the blades trail a rising pitch by all the play; -1: a falling one
+        self._at: float | None = None
+        self.doubt_pct = math.inf  # one standard deviation of the present load
+
+    @property
+    def fit(self) -> Fit:
+        if self._as_fit is None:
+            self._as_fit = Fit(**dict(zip(_FIT_NAMES, self._fit, strict=True)))
+        return self._as_fit
+
+    @property
+    def fit_spread(self) -> dict[str, float]:
+        spread = np.sqrt(np.diag(self._covariance)[:PLAY]).tolist()
+        spread[LOG_LEVEL] *= self._fit[0]
+        return dict(zip(_FIT_NAMES, spread, strict=True))
+
+    def torque_pct(self, at: Operating) -> float:
+        """The steady engine torque if the levers went from where they are to `at`."""
+        return self._torque_pct(at, self._fit, self._play)
+
+    def follow_pitch(self, pitch: float) -> None:
+        if self._steady.shaft.propeller.controllable:
+            self._side, self._pitch = self._side_at(pitch), pitch
+
+    def learn(self, now: float, torque_pct: float, at: Operating, slip: float, blind: bool) -> None:
+        """`slip` is how far the reading may be off, in points, because the levers are moving."""
+        predicted, gradient = self._linearised(at)
+        per_drift = max(abs(gradient[DRIFT]), 5.0)
+        self._age(now, (_BLIND_DRIFT_WANDER_PCT if blind else _DRIFT_WANDER_PCT) / per_drift)
+        own_variance = float(gradient @ self._covariance @ gradient)
+        opening = self._surprise.weigh(torque_pct - predicted, own_variance + slip**2, now)
+        if opening is None:
+            return
+        self._covariance[DRIFT, DRIFT] += opening / per_drift**2
+        noise = self._surprise.noise_variance + slip**2
+        prior = self._state
+        # A large error is taken in several passes, or the model's curvature would misplace it.
+        for passes_left in range(3, -1, -1):
+            leverage = self._covariance @ gradient
+            own_variance = float(gradient @ leverage)
+            gain = leverage / (own_variance + noise)
+            error = torque_pct - predicted + float(gradient @ (self._state - prior))
+            self._adopt(prior + gain * error)
+            if abs(torque_pct - predicted) < 3 or not passes_left:
+                break
+            predicted, gradient = self._linearised(at)
+        self._covariance -= np.outer(gain, leverage)
+        self.doubt_pct = math.sqrt(own_variance * noise / (own_variance + noise))
+
+    def keep_load_across(self, before: Operating, after: Operating) -> None:
+        """The current has become known: what the level had soaked up belongs to the current."""
+        old, new = (self.torque_pct(at._replace(generator_kw=0.0)) for at in (before, after))
+        if self._at is not None and min(old, new) > 1:
+            shift = math.log(old / new)
+            self._covariance[LOG_LEVEL, LOG_LEVEL] += (shift / 2) ** 2
+            self._adopt(self._state + shift * (np.arange(len(self._state)) == LOG_LEVEL))
+
+    def _age(self, now: float, drift_wander: float) -> None:
+        passed_s = 0.0 if self._at is None else now - self._at
+        self._at = now
+        wander = _WANDER.copy()
+        wander[DRIFT] = drift_wander
+        # The drift hands over to the level, which leaves the load as it is.
+        handed = self._state[DRIFT] * min(passed_s / _DRIFT_MEMORY_S, 1.0)
+        self._state[DRIFT] -= handed
+        self._state[LOG_LEVEL] += handed
+        self._covariance += np.diag(wander**2 * passed_s)
+
+    def _adopt(self, state: np.ndarray) -> None:
+        self._state = np.minimum(np.maximum(state, _LOW), _HIGH)
+        numbers = self._state.tolist()
+        self._fit, self._play = self._fit_of(numbers), numbers[PLAY]
+        self._as_fit = None
+
+    def _linearised(self, at: Operating) -> tuple[float, np.ndarray]:
+        numbers, predicted = self._state.tolist(), self.torque_pct(at)
+        gradient = np.empty(len(numbers))
+        for index in range(DRIFT):
+            nudged = numbers.copy()
+            nudged[index] += _NUDGE
+            moved = self._torque_pct(at, self._fit_of(nudged), nudged[PLAY])
+            gradient[index] = (moved - predicted) / _NUDGE
+        gradient[DRIFT] = gradient[LOG_LEVEL]
+        return predicted, gradient
+
+    def _torque_pct(self, at: Operating, fit: FitNumbers, play: float) -> float:
+        blades = at.pitch_ratio - play * self._side_at(at.pitch_ratio)
+        conditions = Conditions(at.inflow, at.generator_kw, fit)
+        return self._steady.torque_pct(at.engine_rpm, blades, conditions)
+
+    def _side_at(self, pitch: float) -> float:
+        if self._pitch is None:
+            return 0.0
+        side = self._side + (pitch - self._pitch) / max(self._play, _LEAST_PLAY)
+        return max(-1.0, min(side, 1.0))
+
+    @staticmethod
+    def _fit_of(state: list[float]) -> FitNumbers:
+        level = math.exp(state[LOG_LEVEL] + state[DRIFT])
+        return level, state[SLOPE], state[RESPONSE], state[ASTERN], state[ABEAM]

@@ -1,0 +1,83 @@
+"""Filters that are calm on noise, quick on a real change, and deaf to a spike."""
+
+import math
+
+_LONG_SILENCE_S = 20.0  # after this, any value is believable
+_SPIKE_SIGMAS = 5.0
+_NOISE_MEMORY = 40  # samples
+# Two running means of the errors, one quick and one slow: (weight of a new error, the mean
+# that noise alone hardly reaches, how hard a larger mean opens the filter).
+_BIAS_WATCHES = ((0.25, 1.0, 1.0), (0.05, 0.4, 0.5))
+
+
+class Surprise:
+    """Weighs a Kalman filter's errors: how noisy is the sensor, and has the truth moved?"""
+
+    def __init__(self, noise: float, least_noise: float, spike: float, patience_s: float) -> None:
+        self.noise_variance = noise**2
+        self._least_variance = least_noise**2
+        self._spike = spike
+        self._patience_s = patience_s
+        self._biases = [0.0] * len(_BIAS_WATCHES)
+        self._samples = 0
+        self._last_error: float | None = None
+        self._believed_at = -math.inf
+        self._doubting = False
+        self._jumping = False
+
+    def weigh(self, error: float, own_variance: float, now: float) -> float | None:
+        """The variance to add to the filter's own before it takes this sample; None: skip it."""
+        expected = own_variance + self.noise_variance
+        far = abs(error) > max(self._spike, _SPIKE_SIGMAS * math.sqrt(expected))
+        silence_s = now - self._believed_at
+        if far and not self._jumping and silence_s < _LONG_SILENCE_S:
+            first, self._doubting = not self._doubting, True
+            if first or silence_s < self._patience_s:
+                return None
+        self._believed_at, self._doubting, self._jumping = now, False, far
+        if far:
+            self._last_error, self._biases = None, [0.0] * len(_BIAS_WATCHES)
+            return error**2
+        self._learn_noise(error)
+        opening = 0.0
+        for index, (weight, usual, gain) in enumerate(_BIAS_WATCHES):
+            self._biases[index] += weight * (error / math.sqrt(expected) - self._biases[index])
+            opening += gain * max(abs(self._biases[index]) - usual, 0.0) ** 2
+        return opening * expected
+
+    def _learn_noise(self, error: float) -> None:
+        """From the change between errors, which a drift does not inflate."""
+        if self._last_error is not None:
+            self._samples += 1
+            sample = min((error - self._last_error) ** 2 / 2, 9 * self.noise_variance)
+            weight = 1 / min(self._samples + 2, _NOISE_MEMORY)
+            self.noise_variance += weight * (sample - self.noise_variance)
+            self.noise_variance = max(self.noise_variance, self._least_variance)
+        self._last_error = error
+
+
+class Tracker:
+    """Follows one quantity that wanders by about `wander` in a second."""
+
+    def __init__(self, wander: float, noise: float, spike: float, patience_s: float = 1.1) -> None:
+        self.value = 0.0
+        self.at: float | None = None
+        self._wander = wander
+        self._variance = 0.0
+        self._surprise = Surprise(noise, wander, spike, patience_s)
+
+    def update(self, sample: float, at: float) -> None:
+        if at == self.at:
+            return
+        silence_s = math.inf if self.at is None else abs(at - self.at)
+        self.at = at
+        if silence_s > _LONG_SILENCE_S:
+            self.value, self._variance = sample, self._surprise.noise_variance
+        else:
+            self._variance += self._wander**2 * silence_s
+        error = sample - self.value
+        if (opening := self._surprise.weigh(error, self._variance, at)) is not None:
+            variance = self._variance + opening
+            gain = variance / (variance + self._surprise.noise_variance)
+            self.value += gain * error
+            self._variance = (1 - gain) * variance

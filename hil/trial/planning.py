@@ -1,0 +1,157 @@
+"""The lever settings that meet a target within the engine's limits, given a torque model."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from hil.status.shaft import Target
+from hil.trial.envelope import Envelope
+from hil.trial.estimate.current import BY_COMPASS, wired_form
+from hil.trial.estimate.gauge import needed_channels
+from hil.trialfile.model import TrialFile
+from hil.trialfile.shaft import ShaftLine
+from hil.trialfile.steps import LoadStep
+from simulators.models.steady import Conditions, SteadyShaft, setting_for
+
+TorqueModel = Callable[[float, float], float]  # (engine rpm, P/D) -> engine torque in percent
+
+_REACHED_PCT = 0.1
+_CLEARANCE_PCT = 0.5  # kept from the edge of a forbidden area
+
+
+class Setting(NamedTuple):
+    engine_rpm: float
+    pitch_ratio: float
+    load_pct: float  # of the target's quantity
+    limit: str = ""  # what keeps it from the target, if anything does
+
+
+class Planner:
+    def __init__(self, shaft: ShaftLine, density: float) -> None:
+        self.shaft = shaft
+        self.steady = SteadyShaft(shaft, density)
+        self.envelope = Envelope(shaft)
+        self._rpm_per_pct = shaft.engine.rated_rpm / 100
+
+    def plan(self, target: Target, conditions: Conditions) -> Setting:
+        """By the propeller model alone, with no measured torque."""
+        return self.setting(
+            target, lambda rpm, pitch: self.steady.torque_pct(rpm, pitch, conditions)
+        )
+
+    def setting(
+        self,
+        target: Target,
+        model: TorqueModel,
+        load_pct: float | None = None,
+        running_rpm: float | None = None,
+    ) -> Setting:
+        """`load_pct` asks for a stage on the way; `running_rpm` for pitch at just that rpm."""
+        wanted = target.load_pct if load_pct is None else load_pct
+        if self.shaft.propeller.controllable:
+            rpm, rpm_limit = self.rpm_of(target)
+            rpm = running_rpm or rpm
+            pitch, limit = self._by_pitch(target, model, wanted, rpm)
+        else:
+            pitch, rpm_limit = self.shaft.propeller.pitch_ratio, ""
+            rpm, limit = self._by_rpm(target, model, wanted)
+        load = self.load_pct(target, model, rpm, pitch)
+        return Setting(rpm, pitch, load, rpm_limit if abs(load - wanted) <= _REACHED_PCT else limit)
+
+    def rpm_of(self, target: Target) -> tuple[float, str]:
+        """A controllable-pitch line's rpm for a target, and what keeps it from the one asked."""
+        ceiling = self.envelope.ceiling(target)
+        allowed = max(self.envelope.min_rpm_pct, min(target.rpm_pct, ceiling.rpm_pct))
+        clear = self._clear_of_barred(allowed, target)
+        limit = "the rpm limit" if allowed != target.rpm_pct else ""
+        return clear * self._rpm_per_pct, "the barred speed range" if clear != allowed else limit
+
+    def load_pct(self, target: Target, model: TorqueModel, rpm: float, pitch: float) -> float:
+        torque_pct = model(rpm, pitch)
+        if target.quantity == "torque":
+            return torque_pct
+        return torque_pct * abs(rpm) / self.shaft.engine.rated_rpm
+
+    def _by_pitch(
+        self, target: Target, model: TorqueModel, wanted: float, rpm: float
+    ) -> tuple[float, str]:
+        rpm_pct, limit = rpm / self._rpm_per_pct, ""
+        torque_pct = wanted if target.quantity == "torque" else wanted * 100 / rpm_pct
+        if torque_pct > (most := self.envelope.torque_limit(rpm_pct, target)):
+            torque_pct, limit = most, "the engine's torque limit"
+        # The low-load area lies below and to the right: the way out of it is more load.
+        while torque_pct < most and self.envelope.forbids(torque_pct, rpm_pct, target):
+            torque_pct, limit = min(torque_pct + _CLEARANCE_PCT, most), "the low-load area"
+        heaviest, lightest = self.steady.pitch_travel(target.astern)
+        pitch = setting_for(lambda pitch: model(rpm, pitch) - torque_pct, heaviest, lightest)
+        if abs(model(rpm, pitch) - torque_pct) > _REACHED_PCT:
+            limit = "full pitch" if pitch == heaviest else "the least load at this rpm"
+        return pitch, limit
+
+    def _by_rpm(self, target: Target, model: TorqueModel, wanted: float) -> tuple[float, str]:
+        pitch = self.shaft.propeller.pitch_ratio
+        per_pct = -self._rpm_per_pct if target.astern else self._rpm_per_pct
+        slowest, fastest = self.envelope.min_rpm_pct, self.envelope.ceiling(target).rpm_pct
+
+        def over_target(rpm_pct: float) -> float:
+            return self.load_pct(target, model, rpm_pct * per_pct, pitch) - wanted
+
+        def over_limit(rpm_pct: float) -> float:
+            return model(rpm_pct * per_pct, pitch) - self.envelope.torque_limit(rpm_pct, target)
+
+        rpm_pct = setting_for(over_target, fastest, slowest)
+        limit = "the rpm limit" if rpm_pct == fastest else "the lowest rpm"
+        if over_limit(rpm_pct) > _REACHED_PCT:
+            rpm_pct, limit = setting_for(over_limit, rpm_pct, slowest), "the engine's torque limit"
+        if (clear := self._clear_of_barred(rpm_pct, target)) != rpm_pct:
+            rpm_pct, limit = clear, "the barred speed range"
+        return rpm_pct * per_pct, limit
+
+    def _clear_of_barred(self, rpm_pct: float, target: Target) -> float:
+        """Just below a barred range, where the load is less; above it if that is too slow."""
+        for low, high in sorted(self.envelope.barred_for(target), reverse=True):
+            if low - _CLEARANCE_PCT < rpm_pct < high + _CLEARANCE_PCT:
+                below, above = low - _CLEARANCE_PCT, high + _CLEARANCE_PCT
+                rpm_pct = below if rpm_pct < high and below >= self.envelope.min_rpm_pct else above
+        return rpm_pct
+
+
+def warnings_of(trial: TrialFile) -> list[str]:
+    """What the engineer should hear before the run."""
+    wired = {name for source in trial.source for name in source.channels}
+    return [*unreachable_steps(trial), *(wiring_gaps(trial, wired) if wired else ())]
+
+
+def unreachable_steps(trial: TrialFile) -> Iterator[str]:
+    density = trial.vessel.water_density_kg_m3
+    planners = {shaft.name: Planner(shaft, density) for shaft in trial.shaft}
+    for step in trial.step:
+        if not isinstance(step, LoadStep):
+            continue
+        target, conditions = step.target, Conditions(generator_kw=step.generator_kw or 0.0)
+        for shaft in step.shafts_of(trial.shaft):
+            setting = planners[shaft.name].plan(target, conditions)
+            if setting.limit:
+                yield (
+                    f'Step "{step.name}" cannot be reached on shaft "{shaft.name}": in still water '
+                    f"{setting.limit} holds it at {setting.load_pct:.0f} % {target.quantity} and "
+                    f"{abs(setting.engine_rpm):.0f} rpm, where the step asks for "
+                    f"{target.load_pct:g} %."
+                )
+
+
+def wiring_gaps(trial: TrialFile, wired: set[str]) -> Iterator[str]:
+    for shaft in trial.shaft:
+        for what, names in needed_channels(shaft).items():
+            if wired.isdisjoint(names):
+                yield f"There is no {what} channel, so no advice: add {' or '.join(names)}."
+        if shaft.generator and f"{shaft.name}.generator_power" not in wired:
+            yield (
+                f"There is no {shaft.name}.generator_power channel, so the shaft generator is "
+                "taken to be unloaded. Add the channel before you load it."
+            )
+    form = wired_form(wired)
+    if trial.shaft and form is None:
+        yield "There is no current speed and direction, so advice will come from torque alone."
+    no_heading = trial.vessel.heading_deg is None and "vessel.heading" not in wired
+    if form and form[1] in BY_COMPASS and no_heading:
+        yield "The current cannot be used without a heading: add heading_deg to [vessel]."

@@ -1,0 +1,20 @@
+"""A whole dry run in this process, on a virtual clock."""
+
+from hil.service.feeds.rehearsal import Rehearsal
+from hil.service.opening import Opening
+from hil.service.options import RunOptions
+from hil.service.session import TICK_S
+
+
+def rehearsal(trial, scenario=None, *, seed=0, hold=False, headless=True, writer=None):
+    """`scenario` is a bundled name or a Scenario. `.events` gathers what happens."""
+    opening = Opening(RunOptions(trial="", seed=seed, hold=hold, headless=headless), writer)
+    feed = Rehearsal(opening, opening.dry_run(trial, scenario))
+    feed.events = []
+    feed.session.listeners.append(lambda what: feed.events.append(getattr(what, "event", what)))
+    return feed
+
+
+def statuses(feed, seconds):
+    for _ in range(round(seconds / TICK_S)):
+        yield feed.tick()
