@@ -169,7 +169,8 @@ def _reader(table: Table, layout: CurrentLayout, role: str, heading: Heading) ->
         convert = meaning.conversion_from(unit).forward
     except ValueError as error:
         raise table.refusal(f"column {quoted(heading.text)}: {error}.") from None
-    number = table.numbers(heading.column, unit or meaning.unit)
+    small = convert(1000) > meaning.high
+    number = table.numbers(heading.column, unit or meaning.unit, small)
 
     def read(cell: str) -> float:
         value = convert(number(cell))

@@ -149,12 +149,16 @@ def _look_at(grid: Grid, layout: Layout, recognise: Recognise) -> Header:
     if layout.header_line is not None:
         stated = next((row for row in top if row[0] == layout.header_line), None)
         return Header(grid, top, stated, count_known(stated[1], recognise) if stated else 0)
-    scores = [
-        (count_known(cells, recognise), not holds_data(cells), len(cells)) for _, cells in top
-    ]
+    scores = [_score(cells, recognise) for _, cells in top]
     if not scores or max(scores)[0] == 0:
         return Header(grid, top, None, 0)
     return Header(grid, top, top[scores.index(max(scores))], max(scores)[0])
+
+
+def _score(cells: list[str], recognise: Recognise) -> tuple[int, int]:
+    known = count_known(cells, recognise)
+    # One known word among numbers is a tag in a long log, or a line such as "Date: 1.3.2026".
+    return 0 if known == 1 and holds_data(cells) else known, len(cells)
 
 
 def count_known(cells: Sequence[str], recognise: Recognise) -> int:

@@ -35,21 +35,30 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
     return marks - {""}
 
 
-def doubtful(cells: Iterable[str]) -> dict[str, str]:
-    """For each mark, a cell in which it could as well be a decimal or a thousands mark."""
-    return {found[1]: found[0] for cell in cells if (found := _EITHER.fullmatch(_tidy(cell)))}
+def is_doubtful(cell: str) -> bool:
+    """Whether its mark could as well be a decimal or a thousands mark."""
+    return bool(_EITHER.fullmatch(_tidy(cell)))
 
 
-def number_reader(decimal: str, unit: str | None = None) -> NumberReader:
-    """`decimal` settles the likes of 1.234. The column's own unit may follow a number."""
+def number_reader(
+    decimal: str, unit: str | None = None, guessed: Callable[[str, float], None] | None = None
+) -> NumberReader:
+    """`decimal` settles the likes of 1.234, and `guessed` hears of those with another mark.
+
+    The column's own unit may follow a number.
+    """
     thousands = _OTHER_MARK.get(decimal)
 
     def carefully(cell: str) -> float:
         text = _tidy(cell)
         if unit and (parts := _WITH_UNIT.fullmatch(text)) and _same_unit(parts[2], unit):
             text = _tidy(parts[1])
-        either = _EITHER.fullmatch(text)
-        if _PLAIN.fullmatch(text) and not (either and either[1] == thousands):
+        if either := _EITHER.fullmatch(text):
+            value = float(text.replace(either[1], "" if either[1] == thousands else "."))
+            if guessed and either[1] != (decimal or "."):
+                guessed(text, value)
+            return value
+        if _PLAIN.fullmatch(text):
             return float(text.replace(",", "."))
         if grouped := _GROUPED.fullmatch(text):
             return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[4] or 0}")

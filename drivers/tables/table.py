@@ -15,7 +15,7 @@ from drivers.tables.header import Recognise, count_known, find_header, holds_dat
 from drivers.tables.headings import Heading, key_of, unit_in
 from drivers.tables.layout import Layout
 from drivers.tables.notes import Notes, quoted
-from drivers.tables.numbers import NumberReader, decimal_marks, doubtful, number_reader
+from drivers.tables.numbers import NumberReader, decimal_marks, is_doubtful, number_reader
 
 _SAMPLE_ROWS = 1000
 _SAMPLE_CELLS = 40_000
@@ -117,9 +117,26 @@ class Table:
 
     def numbers(self, column: int, unit: str | None = None, small: bool = False) -> NumberReader:
         """`small` numbers never reach a thousand, so 1.234 and 1,234 leave no doubt."""
-        return number_reader(
-            "" if small else self._layout.decimal or self._decimal_of(column), unit
-        )
+        if small or self._layout.decimal:
+            return number_reader("" if small else self._layout.decimal or "", unit)
+        mark, said = self._decimal_of(column), False
+
+        def state(cell: str, value: float) -> None:
+            nonlocal said
+            if not said:
+                said, other = True, "," if ("." in cell) == (abs(value) < 1000) else "."
+                self.notes.assume(
+                    f"{quoted(cell)} in {quoted(self.headings[column].text)} was read as "
+                    f"{value:g}. If that is wrong, save it without thousands marks, or set "
+                    f'decimal = "{other}".'
+                )
+
+        read = number_reader(mark, unit, state)
+        # A point is in doubt only beside commas, or semicolons, which go with decimal commas.
+        for cell in filter(is_doubtful, self.cells(column)):
+            if mark not in cell or (not mark and ("," in cell or self._delimiter == ";")):
+                state(cell, read(cell))
+        return read
 
     def refuse_faults(self) -> None:
         """For a table in which every row counts."""
@@ -159,31 +176,11 @@ class Table:
         return decimal_marks(cell for _, cells in self.sample for cell in cells)
 
     def _decimal_of(self, column: int) -> str:
-        """By the column's own numbers, else by the other columns', else as assumed."""
-        cells = self.cells(column)
-        own, doubts = decimal_marks(cells), doubtful(cells)
+        """By the column's own numbers, else by the others'. Empty: either mark is decimal."""
         if not self._delimiter:
-            # A sheet's true numbers arrive here with points, so only a comma is in doubt.
-            own, others = own - {"."}, self._marks - {"."}
-            if "." in doubts and ("," in own or "," in others) and "," not in doubts:
-                return "."
-        else:
-            others = self._marks
-        if len(own) == 1 and not (set(doubts) - own):
-            return own.pop()
-        marks = own or others
-        if len(marks) == 1:
-            (mark,) = marks
-        else:
-            mark = "," if "," in doubts and self._delimiter != "," else "."
-        for found, cell in doubts.items():
-            if found != mark or (marks != {mark} and (mark == "," or self._delimiter == ";")):
-                self.notes.assume(
-                    f"{quoted(cell)} in {quoted(self.headings[column].text)} was read as "
-                    f"{number_reader(mark)(cell):g}. If that is wrong, set decimal = "
-                    f'"{"." if mark == "," else ","}".'
-                )
-        return mark
+            return ""  # a sheet's true numbers arrive with points, whatever its text has
+        marks = decimal_marks(self.cells(column)) or self._marks
+        return min(marks) if len(marks) == 1 else "." if self._delimiter == "," else ""
 
 
 def listed(names: Iterable[str]) -> str:

@@ -57,7 +57,8 @@ class Times:
         parts = _QUALIFIER.fullmatch(self._time.name.casefold())
         self._hints = [hint for hint in (self._time.unit, parts and parts[2]) if hint]
         self._zone = self._find_zone()
-        self._previous = -float("inf")
+        self._previous: float | None = None
+        self._previous_text = ""
         self.dated = True  # False: the times only count from the start
         self._parse = self._choose_parser([self.text(cells).strip() for _, cells in table.sample])
 
@@ -69,17 +70,20 @@ class Times:
         return f"{re.sub(r'[T ]00:00(:00)?$', '', day)} {clock}" if clock else ""
 
     def rewind(self) -> None:
-        self._previous = -float("inf")
+        self._previous = None
 
     def read(self, cells: list[str]) -> float:
         """Raises ValueError. Give the rows in order: midnight and summer time depend on it."""
+        text = self.text(cells)
+        if text == self._previous_text and self._previous is not None:
+            return self._previous
         try:
-            seconds = self._parse(self.text(cells))
+            seconds = self._parse(text)
         except (OverflowError, re.error) as error:
             raise ValueError from error
         if not -_DAY_S <= seconds <= LAST_SECOND:
             raise ValueError
-        self._previous = seconds
+        self._previous, self._previous_text = seconds, text
         return seconds
 
     def _find_columns(self) -> tuple[Heading, Heading | None]:
@@ -132,7 +136,6 @@ class Times:
 
     def _date_parser(self, texts: list[str]) -> Callable[[str], float]:
         day_first = self._day_first(texts)
-        timed = _mostly(texts, lambda text: len(text) > 10)
 
         def parse(text: str) -> float:
             if len(text) >= 19 and text[4] == "-":
@@ -140,12 +143,7 @@ class Times:
                     return self._placed(datetime.fromisoformat(text))
                 except ValueError:
                     pass
-            moment = dates.parse_date(text, day_first)
-            # Excel leaves 00:00 off midnight. Anywhere else, a bare date is a row cut short.
-            seconds = self._placed(moment)
-            if timed and len(text.strip()) <= 10 and seconds < self._previous:
-                raise ValueError
-            return seconds
+            return self._placed(dates.parse_date(text, day_first))
 
         return parse
 
@@ -181,9 +179,9 @@ class Times:
 
         def parse(text: str) -> float:
             seconds = midnight + dates.parse_time_of_day(text)
-            if self._previous - seconds > _DAY_S / 2:
-                seconds += _DAY_S * round((self._previous - seconds) / _DAY_S)
-            return seconds
+            if self._previous is None:
+                return seconds
+            return seconds + _DAY_S * round((self._previous - seconds) / _DAY_S)  # past midnight
 
         return parse
 
@@ -243,7 +241,7 @@ class Times:
             f"summer time ended on {moment:%Y-%m-%d}, so one hour came twice. Its times were "
             "taken as summer time until they step back, and as winter time from there."
         )
-        return second if first < self._previous - 60 else first
+        return second if self._previous and first < self._previous - 60 else first
 
 
 def _mostly(texts: list[str], test: Callable[[str], object]) -> bool:

@@ -73,7 +73,7 @@ class _Reader:
         return shaft.model_copy(update={"propeller": propeller})
 
     def _with_channels(self, source: SourceSpec) -> SourceSpec:
-        name = getattr(source, "channel_list", None)
+        name = source.channel_list
         if name is None:
             return source
         place, kind = f'source "{source.name}"', type(source)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from drivers.meaning import Meaning
 from drivers.reading import Quality, Reading
+from drivers.scale import Scale
 from drivers.spec import ChannelSpec
 from drivers.tables.headings import Heading, key_of
 from drivers.tables.notes import quoted
@@ -81,12 +82,7 @@ class Names:
 def cell_reader(table: Table, column: int, match: Match) -> CellReader:
     """Raises ValueError if the unit does not suit the channel."""
     channel, notes = match.channel, table.notes
-    convert = match.meaning.conversion_from(match.spec.unit).forward
-    scale, offset = match.spec.scale, match.spec.offset
-
-    def judge(raw: float) -> Reading:
-        return match.meaning.judge(channel, convert(raw * scale + offset))
-
+    judge = Scale(channel, match.spec, match.meaning).reading
     number = table.numbers(column, match.spec.unit or match.meaning.unit)
 
     def read(line: int, cell: str) -> Reading | None:

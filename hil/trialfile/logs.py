@@ -2,7 +2,6 @@
 
 import statistics
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import timedelta
 from itertools import pairwise
 from pathlib import Path
@@ -13,6 +12,7 @@ from drivers.meaning import Meaning
 from drivers.reading import Batch, Reading
 from drivers.spec import MIN_STALE_AFTER_S
 from drivers.tables.headings import Heading, key_of
+from drivers.tables.layout import Layout
 from drivers.tables.notes import quoted
 from drivers.tables.order import TimedRow, never_backwards, newest_first, sorted_by_time, timed_rows
 from drivers.tables.table import Table, listed
@@ -23,6 +23,7 @@ from hil.trialfile.model import Sections
 from hil.trialfile.tables import LogSettings
 
 _TIMES_FOR_A_PERIOD = 60
+_MODE = "record.mode"  # a column of every export
 
 
 class LogChannel(NamedTuple):
@@ -70,7 +71,7 @@ class Log:
                 "each tag was assumed to be logged at a steady rate. If values are written "
                 "only when they change, set stale_after_s in [log] to how long one holds."
             )
-        modes = (table.cells(h.column)[:1] for h in own if h.name.casefold() == "record.mode")
+        modes = (table.cells(h.column)[:1] for h in own if h.name.casefold() == _MODE)
         self.simulated = any("simulated" in mode.casefold() for cells in modes for mode in cells)
         table.notes.forget_faults()  # `batches` will meet them again
 
@@ -107,19 +108,26 @@ class Log:
     def _is_unsorted(self) -> bool:
         """Saved newest first, or tag by tag: whole, but in another order."""
         table = self._table
-        unsorted = newest_first(timed_rows(table, self._times, table.sample, self._only))
-        if isinstance(self._shape, Long) and not unsorted:
-            latest: dict[str, int] = {}
-            newest = 0
-            for at_ms, _, cells in self._rows_as_saved():
-                for name in self._shape.carried(cells, self._shape.found):
-                    # A step back within one tag is a fault of the clock, not an order of saving.
-                    unsorted |= latest.get(name, 0) <= at_ms < newest and latest.get(name, 0) == 0
-                    latest[name] = at_ms
-                newest = max(newest, at_ms)
+        unsorted = newest_first(timed_rows(table, self._times, table.sample, self._only)) or (
+            isinstance(self._shape, Long) and self._tags_overlap()
+        )
         if unsorted:
             table.notes.assume("the rows are not in the order of time, and were sorted.")
         return unsorted
+
+    def _tags_overlap(self) -> bool:
+        """A step back within one tag is a fault of the clock, which sorting would only hide."""
+        latest = dict.fromkeys(self._shape.found, 0)
+        newest = across_tags = within_a_tag = 0
+        for at_ms, _, cells in self._rows_as_saved():
+            for name in self._shape.carried(cells, latest):
+                if at_ms < latest[name]:
+                    within_a_tag += 1
+                else:
+                    across_tags += at_ms < newest
+                    latest[name] = at_ms
+            newest = max(newest, at_ms)
+        return across_tags > within_a_tag
 
     def _survey(self) -> tuple[int, dict[str, float]]:
         """The first time, and each channel's usual period. Reads no further than it must."""
@@ -167,22 +175,19 @@ class Log:
 
 
 def open_log(trial: Sections, path: str | Path) -> Log:
+    settings = trial.log
+    # [log] describes the yard's own logs. The export of a record needs no describing.
+    if settings.model_fields_set and _is_export(Path(path)):
+        settings = LogSettings()
+    return Log(trial, Path(path), settings)
+
+
+def _is_export(path: Path) -> bool:
     try:
-        return Log(trial, Path(path), trial.log)
+        table = Table(path, Layout(), lambda heading: heading.name == _MODE)
     except InputError:
-        # [log] describes the yard's own logs. The same trial's export needs no describing.
-        plain = LogSettings(stale_after_s=trial.log.stale_after_s, time_zone=trial.log.time_zone)
-        if trial.log.channels:
-            with suppress(InputError):
-                log = Log(trial, Path(path), plain)
-                columns = [Heading.parse(-1, channel.column) for channel in log.channels.values()]
-                mapped = trial.log.channels
-                foreign = [h for h in columns if h.name not in log.channels or h.name not in mapped]
-                if any(name in log.channels for name in mapped) and not any(
-                    h.answers_to(m.column) for h in foreign for m in mapped.values()
-                ):
-                    return log
-        raise
+        return False
+    return any(heading.name == _MODE for heading in table.headings)
 
 
 def _stated_staleness(trial: Sections, settings: LogSettings) -> dict[str, float | None]:

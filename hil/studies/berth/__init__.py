@@ -1,0 +1,1 @@
+"""Which berth, heading and hour meet the least current?"""
