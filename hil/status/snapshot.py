@@ -53,6 +53,7 @@ class Setup(Struct, frozen=True, kw_only=True):
     shafts: list[ShaftSetup]
     gensets: dict[str, float]  # rated kW, by name
     thrusters: dict[str, float]
+    warnings: list[str] = []  # to be said before the run, such as a step that is out of reach
 
 
 class TrendPoint(Struct, frozen=True, array_like=True):

@@ -2,19 +2,16 @@
 
 import time
 from collections.abc import Awaitable, Callable
-from typing import ClassVar
 
+from textual import events
 from textual.app import App
-from textual.binding import Binding, BindingType
 from textual.theme import Theme
 
 from hil.remote.client import Connection
-from hil.status.requests import Disarm
 from hil.status.snapshot import Farewell, Frame, Welcome
 from hil.ui.bell import Bell
 from hil.ui.desk import Desk
-from hil.ui.dialogs.leaving import parting_words
-from hil.ui.dialogs.question import Question
+from hil.ui.dialogs.warnings import Warnings
 from hil.ui.drawing import palette
 from hil.ui.starting import Starting
 from hil.ui.view import View
@@ -54,10 +51,6 @@ class TrialApp(App[str]):
     AUTO_FOCUS = None
     HORIZONTAL_BREAKPOINTS = [(0, "narrow"), (120, "wide")]  # noqa: RUF012
     VERTICAL_BREAKPOINTS = [(0, "low"), (40, "tall")]  # noqa: RUF012
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("ctrl+c,ctrl+q", "leave", priority=True),
-        Binding("f9", "disarm", priority=True),
-    ]
 
     def __init__(
         self,
@@ -95,7 +88,7 @@ class TrialApp(App[str]):
             await connection.close()
         if self._desk:
             self._desk.view.connected = False
-            self.check_service()
+            self._check_service()
         else:
             self.exit("The service closed the connection before it had said anything.")
 
@@ -108,11 +101,14 @@ class TrialApp(App[str]):
             if self._bell.is_due(alarms, self._now()):
                 self.bell()
         elif isinstance(message, Welcome):
-            self._desk = Desk(View(connection, message, self._now))
-            await self.switch_screen(self._desk)
-            self.set_interval(_WATCH_S, self.check_service)
+            desk = Desk(View(connection, message, self._now))
+            await self.switch_screen(desk)
+            self._desk = desk
+            self.set_interval(_WATCH_S, self._check_service)
+            if message.setup.warnings:
+                await desk.do(Warnings(desk.view))
 
-    def check_service(self) -> None:
+    def _check_service(self) -> None:
         """Withdraws everything from the screen when the frames stop."""
         if self._desk:
             if self._desk.view.check_freshness() and self._desk.view.lost:
@@ -120,18 +116,9 @@ class TrialApp(App[str]):
             if self._desk.view.lost:
                 self._desk.redraw(at_once=True)
 
-    def on_question_answered(self, message: Question.Answered) -> None:
-        if self._desk and message.answer.request:
-            self._desk.do(message.answer.request)
-        elif self._desk:
-            self.exit(parting_words(self._desk.view))
-
-    def action_leave(self) -> None:
-        if not self._desk:
-            self.exit("")
-        elif not isinstance(self.screen, Question):
-            self._desk.do(self._desk.leave())
-
-    def action_disarm(self) -> None:
-        if self._desk:
-            self._desk.do(Disarm())
+    async def on_event(self, event: events.Event) -> None:
+        # Keys are taken here, one at a time, so that what is typed after a key that opens a form
+        # goes into the form, however fast it comes, and is never taken for more commands.
+        fresh_key = event.key if isinstance(event, events.Key) and not event.is_forwarded else None
+        if not (fresh_key and self._desk and await self._desk.press(fresh_key)):
+            await super().on_event(event)

@@ -1,17 +1,18 @@
 """The screen of a running trial: banners, one page, and the keys that work on it."""
 
-from textual import events
 from textual.app import ComposeResult
 from textual.screen import Screen
+from textual.widgets import Input
 
 from hil.status.requests import MakeReport, Request
 from hil.status.snapshot import Reply
 from hil.ui.dialogs.dialog import Dialog, tell
 from hil.ui.dialogs.leaving import leaving, parting_words
+from hil.ui.dialogs.question import Question
 from hil.ui.keys.dry_run import DRY_RUN_KEYS
 from hil.ui.keys.key import Deed, Key, plain_name
 from hil.ui.keys.replay import REPLAY_KEYS
-from hil.ui.keys.trial import ROUTINE_KEYS, URGENT_KEYS
+from hil.ui.keys.trial import DISARM, ROUTINE_KEYS, URGENT_KEYS
 from hil.ui.pages.alarms import AlarmsPage
 from hil.ui.pages.diagram import DiagramPage
 from hil.ui.pages.help import HelpPage
@@ -28,6 +29,7 @@ from hil.ui.panels.panel import Panel
 from hil.ui.view import View
 
 _PAGES = (TrialPage, ProgrammePage, DiagramPage, AlarmsPage, SensorsPage, WhatIfPage)
+_EVEN_IN_A_FORM = {"ctrl+c": "q", "ctrl+q": "q", "f9": "d"}
 _BANNERS = (Heading, AlarmBanner, HoldBanner, ReplayBanner, AdviceBanner)
 
 
@@ -35,20 +37,21 @@ class Desk(Screen[None]):
     def __init__(self, view: View) -> None:
         super().__init__()
         self.view = view
+        self._dialog: Dialog | None = None
         kinds = (*_PAGES, ShipPage) if view.setup.mode == "simulated" else _PAGES
         pages: list[Page] = [kind(view) for kind in kinds]
-        self._urgent, self._routine = _keys_of(view)
+        urgent, routine = _keys_of(view)
         self._tabs = [
             self._tab((str(number),), str(number), page.label, f"The {page.label} page")
             for number, page in enumerate(pages, 1)
         ] + [
             self._tab(("question_mark", "f1"), "?", HelpPage.label, "This list"),
-            Key(("q",), "q", "Quit", lambda *_: self.leave(), "Close the screen"),
+            Key(("q",), "q", "Quit", self._leave, "Close the screen"),
             self._tab(("escape",), "Esc", TrialPage.label, "Back to the Trial page")._replace(
                 label=""
             ),
         ]
-        placed = [("any", key) for key in self._urgent + self._routine]
+        placed = [("any", key) for key in urgent + routine]
         placed += [(page.label, key) for page in pages for key in page.own_keys()]
         pages.append(HelpPage(view, placed + [("any", key) for key in self._tabs]))
         self._pages = {page.label: page for page in pages}
@@ -69,27 +72,42 @@ class Desk(Screen[None]):
     def on_screen_resume(self) -> None:
         self.redraw(at_once=True)
 
-    def on_key(self, event: events.Key) -> None:
-        name = plain_name(event.key)
-        if self.is_active and (key := next((k for k in self._keys() if name in k.names), None)):
-            event.stop()
-            self.do(key.act(self.view, name))
+    async def press(self, pressed: str) -> bool:
+        """Acts on a key. False if it is left for the field that has the cursor."""
+        name = _EVEN_IN_A_FORM.get(pressed) or plain_name(pressed)
+        if self._dialog and self._dialog.is_open and pressed not in _EVEN_IN_A_FORM:
+            if self._dialog.take(pressed):
+                return True
+            if name not in DISARM.names or isinstance(self.focused, Input):
+                return False
+        if key := next((key for key in self._keys() if name in key.names), None):
+            await self.do(key.act(self.view, name))
             self.redraw(at_once=True)
+        return True
 
-    def do(self, deed: Deed) -> None:
+    async def do(self, deed: Deed) -> None:
         if isinstance(deed, Dialog):
             self.app.clear_notifications()
-            self.app.push_screen(deed)
+            if self._dialog:
+                self._dialog.close()
+            self._dialog = deed
+            await self.mount(deed)
         elif isinstance(deed, str):
             tell(self.app, Reply(False, deed))
         elif deed:
             self.run_worker(self._send(deed))
 
-    def leave(self) -> Deed:
-        if self.view.lost:
+    async def on_question_answered(self, message: Question.Answered) -> None:
+        if message.answer.request:
+            await self.do(message.answer.request)
+        else:
             self.app.exit(parting_words(self.view))
+
+    def _leave(self, view: View, _: str) -> Deed:
+        if view.lost:
+            self.app.exit(parting_words(view))
             return None
-        return leaving(self.view)
+        return leaving(view)
 
     async def _send(self, request: Request) -> None:
         if isinstance(request, MakeReport):
@@ -101,13 +119,19 @@ class Desk(Screen[None]):
         return self._pages[self.view.page]
 
     def _keys(self) -> list[Key]:
-        return [*self._urgent, *self._page.own_keys(), *self._routine, *self._tabs]
+        urgent, routine = _keys_of(self.view)
+        return [*urgent, *self._page.own_keys(), *routine, *self._tabs]
 
     def _offered(self) -> list[Key]:
         taken: set[str] = set()
         offered = []
         for key in self._keys():
-            if key not in self._tabs and taken.isdisjoint(key.names) and key.offered(self.view):
+            if (
+                key.label
+                and key not in self._tabs
+                and taken.isdisjoint(key.names)
+                and key.offered(self.view)
+            ):
                 offered.append(key)
             taken.update(key.names)
         return offered
@@ -124,7 +148,9 @@ class Desk(Screen[None]):
 
 def _keys_of(view: View) -> tuple[list[Key], list[Key]]:
     """Those that come before a page's own keys, and those that come after."""
-    tab = Key(("tab",), "Tab", "Shaft", _next_shaft, "Choose the shaft line for keys and plots")
+    tab = Key(
+        ("tab",), "Tab", view.shaft.name, _next_shaft, "Choose the shaft line for keys and plots"
+    )
     shafts = [tab] if len(view.setup.shafts) > 1 else []
     if view.setup.mode == "replay":
         return [], REPLAY_KEYS + shafts

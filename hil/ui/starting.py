@@ -3,8 +3,10 @@
 import time
 from collections.abc import Callable
 from itertools import cycle
+from typing import ClassVar
 
 from textual.app import ComposeResult
+from textual.binding import BindingType
 from textual.content import Content
 from textual.screen import Screen
 from textual.widgets import Static
@@ -16,6 +18,8 @@ _SPINNER = ("■···", "·■··", "··■·", "···■", "··■·", "·
 
 
 class Starting(Screen[None]):
+    BINDINGS: ClassVar[list[BindingType]] = [("q,ctrl+c", "give_up")]
+
     def __init__(self, progress: Callable[[], str]) -> None:
         super().__init__()
         self._progress = progress
@@ -40,5 +44,5 @@ class Starting(Screen[None]):
             )
         )
 
-    def key_q(self) -> None:
+    def action_give_up(self) -> None:
         self.app.exit("")

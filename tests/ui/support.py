@@ -3,6 +3,8 @@
 import asyncio
 from contextlib import asynccontextmanager
 
+from textual.events import Paste
+
 from hil.status.snapshot import Reply
 from hil.ui.app import TrialApp
 from tests.ui import frames
@@ -11,7 +13,7 @@ SMALL, LARGE = (80, 24), (160, 48)
 
 
 def shown(app):
-    """The text of the terminal, with any dialog over the page."""
+    """The text of the terminal."""
     return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
 
 
@@ -66,9 +68,33 @@ class Bench:
             self.app.simulate_key(key)
             await self.settle()
 
+    async def type(self, text):
+        """Into the field that has the cursor, and Enter."""
+        self.app.focused.post_message(Paste(text))
+        await self.settle()
+        await self.press("enter")
+
+    async def fill(self, key, *texts):
+        await self.press(key)
+        for text in texts:
+            await self.type(text)
+
     async def settle(self):
-        for _ in range(3):
+        """Returns when every key has been acted on, and every change is laid out and painted."""
+        quiet_turns = 0
+        while quiet_turns < 2 and self.app.return_value is None:
             await self.pilot.pause(0)
+            quiet_turns = 0 if self._is_busy() else quiet_turns + 1
+            self.app.screen._on_timer_update()
+
+    def _is_busy(self):
+        desk = self.app.screen
+        return (
+            len(self.app.workers) > 1  # one follows the service
+            or any(node.message_queue_size for node in [self.app, desk, *desk.walk_children()])
+            or desk._layout_required
+            or desk._dirty_widgets
+        )
 
 
 @asynccontextmanager
@@ -77,6 +103,6 @@ async def screen(frame=None, size=SMALL, **setup):
     bench = Bench()
     async with bench.app.run_test(size=size, notifications=True) as bench.pilot:
         await bench.send(frames.welcome(list(frame.status.shafts), **setup))
-        await until(lambda: "Quit" in bench.text)
+        await until(lambda: "Waiting" in bench.text)
         await bench.send(frame)
         yield bench

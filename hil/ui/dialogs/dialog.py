@@ -1,12 +1,8 @@
 """What every dialog shares: its frame, its marking, and Escape."""
 
-from typing import ClassVar
-
 from textual.app import App, ComposeResult
-from textual.binding import BindingType
 from textual.containers import Vertical
 from textual.content import Content
-from textual.screen import ModalScreen
 from textual.widgets import Static
 
 from hil.status.snapshot import Reply
@@ -30,27 +26,35 @@ def sentence(text: str, classes: str = "") -> Static:
     return Static(printable(text), markup=False, classes=classes)
 
 
-class Dialog(ModalScreen[None]):
-    BINDINGS: ClassVar[list[BindingType]] = [("escape", "dismiss")]
+class Dialog(Vertical):
+    """A widget of the desk, not a modal screen: Textual can be late to repaint what lies under
+    one of those, and the instruction behind a dialog must be as fresh as ever."""
+
     hint = "Esc goes back"
 
     def __init__(self, view: View, heading: str, explanation: str = "") -> None:
         super().__init__()
         self.view = view
-        self._heading = heading
+        self.is_open = True
         self._explanation = explanation
+        self.border_title = Content(printable(f"{view.marking} · {heading}"))
 
     def body(self) -> ComposeResult:
         raise NotImplementedError
 
+    def take(self, key: str) -> bool:
+        """Whether the key was for the dialog itself, rather than for a field in it."""
+        if key == "escape":
+            self.close()
+        return key == "escape"
+
     def compose(self) -> ComposeResult:
-        with Vertical(id="sheet") as sheet:
-            sheet.border_title = Content(printable(f"{self.view.marking} · {self._heading}"))
-            sheet.border_subtitle = self.hint
-            if self._explanation:
-                yield sentence(self._explanation, "explanation")
-            yield from self.body()
+        self.border_subtitle = self.hint
+        if self._explanation:
+            yield sentence(self._explanation, "explanation")
+        yield from self.body()
 
     def close(self) -> None:
-        if self.is_active:
-            self.dismiss()
+        if self.is_open:
+            self.is_open = False
+            self.remove()

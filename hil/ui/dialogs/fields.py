@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import ClassVar
 
+from textual import events
 from textual.binding import BindingType
 from textual.content import Content
-from textual.message import Message
 from textual.suggester import SuggestFromList
 from textual.widget import Widget
 from textual.widgets import Input
@@ -52,8 +52,10 @@ class Words(Input):
             raise Mistake(self, f"{self.label}: this must be filled in.")
         return text
 
-    def replace(self, text: str, start: int, end: int) -> None:
-        super().replace(printable(text), start, end)  # what is pasted can hold anything
+    def on_paste(self, event: events.Paste) -> None:
+        """Keeps every line of what is pasted, and none of its control characters."""
+        event.prevent_default().stop()
+        self.replace(printable(" ".join(event.text.splitlines())), *self.selection)
 
 
 class Number(Words):
@@ -90,14 +92,7 @@ class Number(Words):
 class Choice(Widget, can_focus=True):
     """One of a few options, chosen with the left and right arrows."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [
-        ("left", "turn(-1)"),
-        ("right,space", "turn(1)"),
-        ("enter", "submit"),
-    ]
-
-    class Submitted(Message):
-        pass
+    BINDINGS: ClassVar[list[BindingType]] = [("left", "turn(-1)"), ("right,space", "turn(1)")]
 
     def __init__(self, label: str, options: Sequence[str], index: int = 0) -> None:
         super().__init__()
@@ -116,9 +111,6 @@ class Choice(Widget, can_focus=True):
     def action_turn(self, by: int) -> None:
         self.index = (self.index + by) % len(self._options)
         self.refresh()
-
-    def action_submit(self) -> None:
-        self.post_message(self.Submitted())
 
 
 Field = Words | Choice

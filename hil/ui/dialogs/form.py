@@ -1,28 +1,22 @@
 """A few fields that make one request. If it is refused, the form stays open with all as typed."""
 
+import asyncio
 from collections.abc import Callable, Sequence
-from typing import ClassVar
 
-from textual import on
 from textual.app import ComposeResult
-from textual.binding import BindingType
 from textual.containers import Horizontal
-from textual.widgets import Input
 
 from hil.status.requests import Request
+from hil.status.snapshot import Reply
 from hil.ui.dialogs.dialog import Dialog, sentence, tell
-from hil.ui.dialogs.fields import Choice, Field, Mistake, Words
+from hil.ui.dialogs.fields import Field, Mistake, Words
 from hil.ui.drawing.text import printable
 from hil.ui.view import View
 
+_STEPS = {"down": 1, "tab": 1, "up": -1, "shift+tab": -1, "enter": 1}
+
 
 class Form(Dialog):
-    BINDINGS: ClassVar[list[BindingType]] = [
-        ("down", "app.focus_next"),
-        ("up", "app.focus_previous"),
-    ]
-    AUTO_FOCUS = "*"
-
     def __init__(
         self,
         view: View,
@@ -52,28 +46,40 @@ class Form(Dialog):
             yield Horizontal(sentence(field.label, "label"), field, classes="field")
         yield self._complaint
 
-    @on(Input.Submitted)
-    @on(Choice.Submitted)
-    def _go_on(self) -> None:
-        if self.focused is not self._fields[-1] and not self._send_from_any_field:
-            self.focus_next()
-        elif not self._sending:
-            self._sending = True
-            self.run_worker(self._send())
+    def on_mount(self) -> None:
+        self.screen.set_focus(self._fields[0])
+
+    def take(self, key: str) -> bool:
+        place = next((at for at, one in enumerate(self._fields) if one is self.screen.focused), 0)
+        if key == "enter" and (self._send_from_any_field or place == len(self._fields) - 1):
+            if not self._sending:
+                self._sending = True
+                self.screen.run_worker(self._send())
+        else:
+            self.screen.set_focus(self._fields[(place + _STEPS.get(key, 0)) % len(self._fields)])
+        return key in _STEPS or super().take(key)
 
     async def _send(self) -> None:
+        for field in self._fields:  # each may still have letters to take in
+            caught_up = asyncio.Event()
+            if field.call_later(caught_up.set):
+                await caught_up.wait()
         try:
             if self._signature:
                 self.view.operator = self._signature.text
-            if request := self._request():
-                reply = await self.view.ask(request)
-                if not reply.ok:
-                    raise Mistake(self._fields[-1], reply.text)
-                tell(self.app, reply)
+            request = self._request()
         except Mistake as mistake:
-            self._complaint.update(printable(str(mistake)))
-            self._complaint.display = True
+            self._complain(str(mistake))
             mistake.field.focus()
-            self._sending = False
-        else:
+            return
+        reply = await self.view.ask(request) if request else Reply(True, "")
+        if reply.ok or not self.is_open:
+            tell(self.app, reply)
             self.close()
+        else:
+            self._complain(reply.text)
+
+    def _complain(self, text: str) -> None:
+        self._complaint.update(printable(text))
+        self._complaint.display = True
+        self._sending = False

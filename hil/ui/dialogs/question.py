@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from textual import events
 from textual.app import ComposeResult
 from textual.content import Content
 from textual.message import Message
@@ -37,7 +36,8 @@ class Question(Dialog):
         for key, answer in self._answers.items():
             yield Static(Content.assemble((f" {key}  ", f"bold {BLUE}"), answer.text))
 
-    def on_key(self, event: events.Key) -> None:
-        if self.is_active and (answer := self._answers.get(plain_name(event.key))):
-            self.app.post_message(self.Answered(answer))
+    def take(self, key: str) -> bool:
+        if answer := self._answers.get(plain_name(key)):
+            self.screen.post_message(self.Answered(answer))
             self.close()
+        return answer is not None or super().take(key)

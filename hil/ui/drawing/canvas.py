@@ -1,5 +1,6 @@
 """A picture made of half blocks: two square pixels to a cell, with text on top."""
 
+import math
 from collections.abc import Sequence
 from functools import cache
 from itertools import groupby
@@ -14,6 +15,7 @@ from hil.ui.drawing.palette import BACKGROUND, SHADES, ink
 from hil.ui.drawing.text import printable
 
 Point = tuple[float, float]
+_FINE = 5
 _FAR = 10_000  # pixels; a wild value must not become a line that takes minutes to draw
 
 
@@ -21,22 +23,26 @@ class Canvas:
     def __init__(self, columns: int, rows: int) -> None:
         self.width, self.height = max(columns, 1), 2 * max(rows, 1)
         self._image = Image.new("L", (self.width, self.height))
-        self._pen = ImageDraw.Draw(self._image)
         self._colours = [BACKGROUND]  # a pixel holds its colour's place in this list
         self._letters: dict[tuple[int, int], tuple[str, str]] = {}
 
-    def line(self, points: Sequence[Point], colour: str, width: int = 1) -> None:
+    def line(self, points: Sequence[Point], colour: str) -> None:
         pixels = _pixels(points)
-        self._pen.line(pixels + pixels[-1:], self._number(colour), width)
+        ImageDraw.Draw(self._image).line(pixels + pixels[-1:], self._number(colour))
 
     def polygon(self, points: Sequence[Point], colour: str) -> None:
-        if len(points) > 1:
-            self._pen.polygon(_pixels(points), self._number(colour))
+        """Colours the pixels that it covers most of, which keeps a small shape true."""
+        if len(points) > 2:
+            fine = Image.new("L", (_FINE * self.width, _FINE * self.height))
+            corners = [(_FINE * x + _FINE // 2, _FINE * y + _FINE // 2) for x, y in points]
+            ImageDraw.Draw(fine).polygon(_pixels(corners), 255)
+            covered = fine.reduce(_FINE).convert("1", dither=Image.Dither.NONE)
+            self._image.paste(self._number(colour), mask=covered)
 
     def disc(self, centre: Point, radius: float, colour: str) -> None:
         x, y = centre
-        corners = _pixels([(x - radius, y - radius), (x + radius, y + radius)])
-        self._pen.ellipse(corners, self._number(colour))
+        turns = [math.tau * step / 48 for step in range(48)]
+        self.polygon([(x + radius * math.cos(a), y + radius * math.sin(a)) for a in turns], colour)
 
     def write(self, column: int, row: int, text: str, colour: str) -> None:
         for offset, letter in enumerate(printable(text)):

@@ -56,8 +56,12 @@ class Chart:
     ) -> None:
         self.area([*zip(xs, low, strict=False), *[*zip(xs, high, strict=False)][::-1]], colour)
 
+    def stripe(self, low: float, high: float, colour: str) -> None:
+        left, right = self._across
+        self.band((2 * left - right, 2 * right - left), (low, low), (high, high), colour)
+
     def dot(self, x: float, y: float, colour: str) -> None:
-        self._canvas.disc(self._place(x, y), 1, colour)
+        self._canvas.disc(self._place(x, y), 1.3, colour)
 
     def upright(self, x: float, colour: str) -> None:
         for at in range(self._canvas.height // 2):
@@ -68,7 +72,7 @@ class Chart:
 
     def rows(self) -> list[Strip]:
         count = self._canvas.height // 2
-        ticks = round_ticks(self._up, max(3, count // 2))
+        ticks = round_ticks(self._up, max(3, round(count / 2.5)))
         labels = {round(self._place(0, tick)[1]) // 2: f"{tick:z.5g}" for tick in ticks}
         return [
             row((labels.get(at, "").rjust(_MARGIN - 1), MUTED), ("│┤"[at in labels], RULE), picture)

@@ -16,7 +16,7 @@ VIOLET = "#c3a1ff"  # not a real ship
 
 # Shades lie behind lines and text.
 GREY_SHADE = "#262b31"
-GREEN_SHADE = "#143a2a"
+GREEN_SHADE = "#113024"
 AMBER_SHADE = "#4d3a12"
 RED_SHADE = "#521f24"
 BLUE_SHADE = "#1b4468"

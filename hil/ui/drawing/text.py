@@ -9,7 +9,7 @@ from rich.segment import Segment
 from rich.style import Style
 from textual.strip import Strip
 
-from hil.ui.drawing.palette import TEXT, ink
+from hil.ui.drawing.palette import RULE, TEXT, ink
 
 Part = str | tuple[str, str | Style] | Strip  # a text may come with its colour or style
 BLANK = Strip([])
@@ -89,6 +89,6 @@ def middle(rows: Sequence[Strip], height: int) -> list[Strip]:
     return ([BLANK] * ((height - len(rows)) // 2) + list(rows) + [BLANK] * height)[:height]
 
 
-def bar(share: float, width: int, colour: str, track: str) -> Strip:
-    filled = round(min(max(share, 0.0), 1.0) * width)
-    return row(("█" * filled, colour), ("░" * (width - filled), track))
+def bar(share: float, width: int, colour: str) -> Strip:
+    filled = round(min(share, 1.0) * width) if share > 0 else 0
+    return row(("■" * filled, colour), ("·" * (width - filled), RULE))

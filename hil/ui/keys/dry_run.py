@@ -37,7 +37,7 @@ DRY_RUN_KEYS = [
         "↑↓",
         "Lever",
         _main_lever,
-        "Move the pitch lever (fixed pitch: rpm); PgUp and PgDn by ten",
+        "Move the pitch, or else rpm, lever; PgUp PgDn by ten",
     ),
     Key(
         tuple(_RPM_NOTCHES),

@@ -54,11 +54,11 @@ def _confirm(view: View, _: str) -> Deed:
 
 
 DISARM = Key(
-    ("d", "f9"),
+    ("d",),
     "d",
     "Disarm",
     lambda *_: Disarm(),
-    "Disarm the automatic hold at once; F9 does it inside a form too",
+    "Disarm the automatic hold (F9 works in a form too)",
     lambda view: _control(view).mode in ("confirm", "hold"),
 )
 
@@ -68,7 +68,7 @@ URGENT_KEYS = [
     Key(
         ("y",),
         "y",
-        "Send order",
+        "",
         _confirm,
         "Confirm the order that waits",
         lambda view: _control(view).pending_id is not None,
@@ -76,7 +76,7 @@ URGENT_KEYS = [
     Key(
         ("k",),
         "k",
-        "Acknowledge",
+        "",
         lambda *_: Acknowledge(),
         "Acknowledge every alarm",
         _has_new_alarm,

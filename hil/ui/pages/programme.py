@@ -23,13 +23,16 @@ _UNDER_WAY = ("waiting", "settling", "holding", "paused")
 
 
 class Steps(Listing):
+    BORDER_TITLE = "Programme"
     columns: ClassVar = {"No.": 3, "Step": 0.45, "Target": 0.55, "State": 12, "Tries": 5}
     when_empty = "The trial file has no programme."
 
     def count(self, frame: Frame) -> int:
-        return len(frame.programme)
+        return len(frame.programme) + len(self.view.setup.warnings)
 
     def cells(self, frame: Frame, index: int) -> Sequence[Part]:
+        if warning := self._warning(frame, index):
+            return "", ("Warning", strong(AMBER)), (warning, AMBER), "", ""
         summary, step = frame.programme[index], frame.status.step
         under_way = step is not None and step.index == index and step.state in _UNDER_WAY
         state = step.state if step and under_way else "".join(summary.outcomes[-1:])
@@ -42,6 +45,8 @@ class Steps(Listing):
         )
 
     def detail(self, frame: Frame, index: int, width: int) -> list[Strip]:
+        if warning := self._warning(frame, index):
+            return wrapped(warning, width, AMBER)
         summary = frame.programme[index]
         rows = wrapped(f"{summary.name}: {summary.target}", width, most=2)
         if summary.outcomes:
@@ -51,6 +56,11 @@ class Steps(Listing):
             )
             rows.append(row(("Attempts: ", MUTED), joined(attempts, ", ")))
         return rows + wrapped(summary.reason, width, MUTED)
+
+    def _warning(self, frame: Frame, index: int) -> str:
+        """Warnings are listed after the last step."""
+        beyond = index - len(frame.programme)
+        return self.view.setup.warnings[beyond] if beyond >= 0 else ""
 
 
 class Seals(Panel):
@@ -88,11 +98,11 @@ class ProgrammePage(Page):
             *self._steps.own_keys(),
             Key(("enter",), "Enter", "Run chosen", self._run, "Start or repeat the chosen step"),
             Key(("x",), "x", "Skip", self._skip, "Skip the present step"),
-            Key(("e",), "e", "Repeat", self._repeat, "Repeat the present step"),
+            Key(("b",), "b", "Repeat", self._repeat, "Begin the present step again"),
         ]
 
     def _run(self, view: View, _: str) -> Deed:
-        if not view.frame or not view.frame.programme:
+        if not view.frame or self._steps.cursor >= len(view.frame.programme):
             return None
         chosen = view.frame.programme[self._steps.cursor]
         command: Literal["repeat", "start"] = "repeat" if chosen.outcomes else "start"
@@ -111,5 +121,5 @@ class ProgrammePage(Page):
             return command
         if command.index == step.index:
             return StepCommand("start")
-        cost = f"This ends the attempt at {step.name}, with {clock(step.held_s)} held."
-        return Question(self.view, f"{heading}?", cost, {"y": Answer("Yes", command)})
+        cost = f"{step.name} is under way, with {clock(step.held_s)} held."
+        return Question(self.view, f"{heading}?", cost, {"e": Answer("End the attempt", command)})

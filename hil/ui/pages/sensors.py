@@ -29,7 +29,7 @@ class Links(Panel):
                 ("  UP    ", GREEN) if link.connected else ("  DOWN  ", strong(RED)),
                 link.name,
                 (f"  {link.address}{_round_trip(link.round_trip_ms)}  ", MUTED),
-                link.detail,
+                link.detail or (f"{link.good} good, {link.blank} blank, {link.bad} bad", MUTED),
             )
             for link in links
         ]
@@ -74,6 +74,7 @@ class Channels(Listing):
         if wiring:
             rows += wrapped(f"Raw: {wiring.raw or 'nothing yet'}", width, MUTED, 2)
             rows += [line for hint in wiring.hints for line in wrapped(hint, width, AMBER)]
+            rows += wrapped(wiring.around and f"Registers around it: {wiring.around}", width, MUTED)
         return rows
 
 

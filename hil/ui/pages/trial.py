@@ -18,7 +18,7 @@ from hil.ui.view import View
 
 _TREND_SPANS_S = (120, 600, LONGEST_S)
 _NARROWEST_SHAFT = 26  # columns
-_LOWEST_SHAFT = 6  # rows
+_LOWEST_SHAFT = 6  # rows, with no large type
 
 
 class TrialPage(Page):
@@ -44,7 +44,7 @@ class TrialPage(Page):
         rows = math.ceil(count / max(self.size.width // _NARROWEST_SHAFT, 1))
         grid = self.query_one("#shafts")
         grid.styles.grid_size_columns = math.ceil(count / rows)
-        grid.styles.min_height = _LOWEST_SHAFT * rows
+        grid.styles.min_height = max(_LOWEST_SHAFT * rows, 9 if count == 1 else 10)
 
     def own_keys(self) -> list[Key]:
         return [Key(("t",), "t", "", _next_span, "Show 2, 10 or 60 minutes of the trend")]

@@ -23,7 +23,7 @@ _INVITATION = (
 
 class WhatIf(Panel):
     BORDER_TITLE = "What if"
-    period_s = 1.0
+    period_s = 0.6
 
     def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
         if not (answer := self.view.what_if):
@@ -55,7 +55,7 @@ def _plots(curves: Curves, width: int, height: int) -> list[Strip]:
         chart = Chart(across - 1, down - 2, times, range_of(band.low + band.high, least_span))
         chart.band(curves.time_s, band.low, band.high, BLUE_SHADE)
         chart.line(zip(curves.time_s, band.expected, strict=False), BLUE)
-        foot = chart.foot(round_ticks(times, across // 8), "{:g} s".format)
+        foot = chart.foot(round_ticks(times, across // 10), "{:g} s".format)
         plot = [row((f"      {name}", strong())), *chart.rows(), foot]
         rows = rows + plot if stacked else beside(rows, place * across, plot)
     return rows

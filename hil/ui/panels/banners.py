@@ -4,7 +4,7 @@ from textual.strip import Strip
 
 from hil.status.conduct import Alarm
 from hil.status.snapshot import Frame
-from hil.ui.drawing.palette import AMBER, BLUE, MUTED, RED, RULE, badge, ink, strong
+from hil.ui.drawing.palette import AMBER, BLUE, MUTED, RED, badge, ink, strong
 from hil.ui.drawing.text import apart, bar, fit, flowed, row
 from hil.ui.drawing.words import clock
 from hil.ui.panels.instruction import advice_colour
@@ -24,7 +24,8 @@ class AlarmBanner(Panel):
         look = (ink if first.acknowledged else badge)(alarm_colour(first))
         gone = "" if first.active else " (cleared)"
         more = f"+{len(alarms) - 1} more  " if len(alarms) > 1 else ""
-        ending = "acknowledged " if first.acknowledged else "k acknowledges "
+        waiting = "new " if self.view.setup.mode == "replay" else "k acknowledges "
+        ending = "acknowledged " if first.acknowledged else waiting
         text = row((f" {first.severity.upper()}{gone}: {first.text}", look))
         return [apart(text, row((more + ending, look)), width, look)]
 
@@ -50,6 +51,8 @@ class HoldBanner(Panel):
         else:
             doing = "it moves the levers" if control.mode == "hold" else "you confirm each order"
             text, keys, look = f"Automatic hold ARMED: {doing}", "d disarms ", strong(AMBER)
+        if self.screen.focused:  # a form has the letter keys
+            keys = "F9 disarms "
         return [apart(row((f" {text}", look)), row((keys, look)), width, look)]
 
 
@@ -66,7 +69,7 @@ class ReplayBanner(Panel):
         right = row(f" {clock(play.position_s)} of {clock(play.length_s)} ")
         share = play.position_s / play.length_s if play.length_s else 0.0
         room = width - left.cell_length - right.cell_length
-        return [row(left, bar(share, room, BLUE, RULE), right)]
+        return [row(left, bar(share, room, BLUE), right)]
 
 
 class AdviceBanner(Panel):

@@ -15,8 +15,8 @@ from hil.ui.panels.panel import Panel
 _KNOT_M_S = 1852 / 3600
 _SLACK_M_S = 0.05
 # Seen from above, in radii of the picture: to starboard, and toward the bow.
-_HALF_HULL = [(0.0, 0.5), (0.09, 0.38), (0.15, 0.18), (0.15, -0.36), (0.11, -0.46)]
-_HULL = _HALF_HULL + [(-across, along) for across, along in reversed(_HALF_HULL)]
+_HALF_HULL = [(0.0, 0.55), (0.09, 0.43), (0.15, 0.27), (0.17, 0.1), (0.17, -0.3), (0.11, -0.46)]
+_HALF_ARROW = [(0.0, -1.08), (0.25, -0.55), (0.07, -0.6), (0.07, 1.0)]  # for a current from ahead
 
 
 class CurrentRose(Panel):
@@ -26,9 +26,9 @@ class CurrentRose(Panel):
     def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
         current = frame.status.current
         if height < 16:
-            size = min(height, (width - 21) // 2)
+            size = min(height, (width - 22) // 2)
             picture = middle(_picture(current, size), height)
-            return beside(picture, 2 * size + 1, self._words(frame, brief=True))
+            return beside(picture, 2 * size, self._words(frame, brief=True))
         words = self._words(frame, brief=False)
         size = min(max(height - len(words) - 1, 9), width // 2, 16)
         return [centred(line, width) for line in _picture(current, size)] + [BLANK] + words
@@ -40,7 +40,7 @@ class CurrentRose(Panel):
             shaft = frame.status.shafts[setup.name]
             ratio = figure(shaft.torque_ratio, 3), strong()
             ends = shaft.torque_ratio_band or ()
-            band = "–".join(figure(end, 2 if brief else 3) for end in ends)
+            band = "–".join(figure(end, 3) for end in ends)
             if brief:
                 rows.append(row(("Torque ratio ", MUTED), ratio))
                 rows.append(row((f"{band} {setup.name if several else shaft.basis or ''}", MUTED)))
@@ -78,15 +78,15 @@ def _picture(current: Current | None, rows: int) -> list[Strip]:
     canvas = Canvas(2 * rows - 1, rows)
     radius = rows - 1
 
-    def placed(points: list[Point], turn_deg: float = 0.0) -> list[Point]:
+    def placed(half: list[Point], turn_deg: float = 0.0) -> list[Point]:
+        points = half + [(-x, y) for x, y in reversed(half)]
         sin, cos = math.sin(math.radians(turn_deg)), math.cos(math.radians(turn_deg))
         return [
             (radius * (1 + x * cos + y * sin), radius * (1 + x * sin - y * cos)) for x, y in points
         ]
 
-    canvas.disc((radius, radius), radius, GREY_SHADE)
-    canvas.polygon(placed(_HULL), MUTED)
+    canvas.disc((radius, radius), radius + 0.4, GREY_SHADE)
     if current and known(current.angle_deg) and current.speed_m_s > _SLACK_M_S:
-        arrowhead = [(0.0, 0.56), (0.22, 1.0), (0.0, 0.92), (-0.22, 1.0)]
-        canvas.polygon(placed(arrowhead, current.angle_deg), BLUE)
+        canvas.polygon(placed(_HALF_ARROW, current.angle_deg), BLUE)
+    canvas.polygon(placed(_HALF_HULL), MUTED)
     return canvas.rows()

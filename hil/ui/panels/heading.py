@@ -8,7 +8,6 @@ from hil.ui.drawing.text import Part, apart, joined, row
 from hil.ui.panels.panel import Panel
 
 MODE_COLOURS = {"live": GREEN, "simulated": VIOLET, "replay": BLUE}
-HOLD_WORDS = {"unavailable": "off", "disarmed": "disarmed", "confirm": "ARMED", "hold": "ARMED"}
 
 
 class Heading(Panel):
@@ -18,8 +17,9 @@ class Heading(Panel):
         if frame.seals:
             parts.append(row(("Seal ", MUTED), frame.seals[-1].code))
         if self.view.setup.mode != "replay":
-            look = strong(AMBER) if status.control.mode in ("confirm", "hold") else MUTED
-            parts.append(row(("Auto hold ", MUTED), (HOLD_WORDS[status.control.mode], look)))
+            armed = status.control.mode in ("confirm", "hold")
+            name = "Auto hold " if width >= 110 else "Auto "
+            parts.append(row((name, MUTED), ("ARMED", strong(AMBER)) if armed else ("off", MUTED)))
         day = f"{status.time[:10]} " if width >= 110 else ""
         parts.append(row((day, MUTED), status.time[11:19], (" UTC", MUTED)))
         while parts and joined(parts).cell_length + len(self.view.marking) + 5 > width:

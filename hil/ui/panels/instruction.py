@@ -41,8 +41,7 @@ class Instruction(ShaftPanel):
             centred(line, width, look) for line in wrapped(self.label + instruction, width, look)
         ]
         room = height - len(banner)
-        reason_rows = 2 if room < 12 else 3 if width < 70 else 2
-        type_rows = room - reason_rows
+        type_rows = room - (2 if room > _SMALLEST + 1 else 1)  # the rest is for the reason
         above = large([lead], width, _SMALLEST, colour) if type_rows >= 13 else []
         spacing = [BLANK] if above else []
         most = min(type_rows - len(above) - 2 * len(spacing), 14)

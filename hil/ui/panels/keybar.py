@@ -25,9 +25,7 @@ class KeyBar(Panel):
         self._pages = pages
 
     def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
-        actions = [
-            _item(key.names, key.shown, key.label, False) for key in self._keys() if key.label
-        ]
+        actions = [_item(key.names, key.shown, key.label, False) for key in self._keys()]
         rows = flowed(actions, width) + [BLANK] * height
         return [*rows[: height - 1], self._tabs(width)]
 

@@ -29,7 +29,7 @@ def crossing_rows(forecast: Forecast | None, width: int) -> list[Strip]:
         line
         for crossing in (forecast.crossings if forecast else ())
         for line in wrapped(
-            f"In {span(crossing.after_s)}, {figure(100 * crossing.chance)} % likely: {crossing.text}",
+            f"In {span(crossing.after_s)}, {crossing.chance:.0%} likely: {crossing.text}",
             width,
             strong(RED),
         )

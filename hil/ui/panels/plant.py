@@ -7,11 +7,10 @@ from textual.geometry import Size
 from textual.strip import Strip
 
 from hil.status.snapshot import Frame, Setup, Status
-from hil.ui.drawing.palette import AMBER, BLUE, GREEN, MUTED, RED, RULE, TEXT, strong
+from hil.ui.drawing.palette import AMBER, BLUE, GREEN, MUTED, RED, TEXT, strong
 from hil.ui.drawing.text import BLANK, apart, bar, fit, joined, row, wrapped
-from hil.ui.drawing.words import figure, known
+from hil.ui.drawing.words import figure, known, reading
 from hil.ui.panels.banners import alarm_colour
-from hil.ui.panels.heading import HOLD_WORDS
 from hil.ui.panels.panel import Panel
 
 
@@ -82,25 +81,25 @@ class PlantColumn(Panel):
     def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
         sections = [
             self._generators(frame, width),
-            _sensors(frame, width),
             _alarms(frame, width),
             _hold(frame, width) if self.view.setup.mode != "replay" else [],
             _seal(frame, width),
         ]
         sections = [section for section in sections if section]
-        spaced = sum(len(section) + 1 for section in sections) - 1 <= height
-        return [line for section in sections for line in section + [BLANK] * spaced]
+        spaced = sum(len(section) + 1 for section in sections) + 4 <= height
+        rows = [line for section in sections for line in section + [BLANK] * spaced][: height - 1]
+        return rows + _sensors(frame, width, height - len(rows))
 
     def _generators(self, frame: Frame, width: int) -> list[Strip]:
         rows = []
         for machine in machines(self.view.setup, frame.status):
-            name = fit(row((machine.name, MUTED)), 10)
+            name = fit(row((machine.name, MUTED)), 13)
             if machine.load_pct is None:
                 rows.append(apart(name, row(figure(None)), width))
                 continue
             colour = RED if machine.overloaded else BLUE
             numbers = f"{figure(machine.power_kw, 0, 'kW'):>8}{figure(machine.load_pct, 0, '%'):>6}"
-            gauge = bar(abs(machine.load_pct) / 100, width - 11 - len(numbers), colour, RULE)
+            gauge = bar(abs(machine.load_pct) / 100, width - 14 - len(numbers), colour)
             rows.append(row(name, " ", gauge, (numbers, RED if machine.overloaded else TEXT)))
         return rows
 
@@ -109,14 +108,17 @@ def _titled(title: str, state: Strip, width: int) -> Strip:
     return apart(row((title, strong())), state, width)
 
 
-def _sensors(frame: Frame, width: int) -> list[Strip]:
-    faults = [(link.name, "DOWN") for link in frame.wiring.links if not link.connected]
-    faults += [
-        (name, channel.quality.upper())
-        for name, channel in frame.status.channels.items()
-        if channel.quality != "good"
+def _sensors(frame: Frame, width: int, height: int) -> list[Strip]:
+    """What is wrong first, then as many good readings as there is room for."""
+    states = [(link.name, "DOWN", RED) for link in frame.wiring.links if not link.connected]
+    channels = sorted(frame.status.channels.items(), key=lambda item: item[1].quality == "good")
+    states += [
+        (name, reading(channel.value, channel.unit), TEXT)
+        if channel.quality == "good"
+        else (name, channel.quality.upper(), RED)
+        for name, channel in channels[:height]
     ]
-    rows = [apart(row((name, MUTED)), row((state, RED)), width) for name, state in faults[:4]]
+    rows = [apart(row((name, MUTED)), row((state, look)), width) for name, state, look in states]
     return [_titled("Sensors", sensor_health(frame), width), *rows]
 
 
@@ -131,8 +133,8 @@ def _alarms(frame: Frame, width: int) -> list[Strip]:
 
 def _hold(frame: Frame, width: int) -> list[Strip]:
     control = frame.status.control
-    look = strong(AMBER) if control.mode in ("confirm", "hold") else MUTED
-    state = row((HOLD_WORDS[control.mode], look))
+    armed = control.mode in ("confirm", "hold")
+    state = row(("ARMED", strong(AMBER)) if armed else (control.mode, MUTED))
     return [_titled("Automatic hold", state, width), *wrapped(control.text, width, MUTED, 3)]
 
 

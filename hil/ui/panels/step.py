@@ -3,7 +3,7 @@
 from textual.strip import Strip
 
 from hil.status.snapshot import Frame
-from hil.ui.drawing.palette import AMBER, GREEN, MUTED, RED, RULE, TEXT, badge, strong
+from hil.ui.drawing.palette import AMBER, GREEN, MUTED, RED, TEXT, badge, strong
 from hil.ui.drawing.text import apart, bar, row, wrapped
 from hil.ui.drawing.words import clock
 from hil.ui.panels.panel import Panel
@@ -32,11 +32,12 @@ class Step(Panel):
                 (f" of {clock(step.required_s)}", MUTED),
             )
             room = min(width - title.cell_length - times.cell_length - 2, width // 3)
-            progress = bar(step.held_s / step.required_s, room if room > 5 else 0, colour, RULE)
+            progress = bar(step.held_s / step.required_s, room if room > 5 else 0, colour)
             held = row(progress, times)
-        prompt = step.prompt + (" v gives the verdict." if step.needs_verdict else "")
+        asking = step.needs_verdict and self.view.setup.mode != "replay"
+        prompt = step.prompt + (" Press v for the verdict." if asking else "")
         if not prompt and step.index < len(frame.programme):
             prompt = frame.programme[step.index].target
         lines = wrapped(prompt.strip(), width, TEXT if step.state == "holding" else AMBER, 3)
-        self.styles.height = 1 + max(len(lines), 1) + self.styles.gutter.height
+        self.styles.height = 1 + max(len(lines), 1)
         return [apart(title, held, width), *lines]

@@ -9,8 +9,8 @@ from hil.status.snapshot import Frame
 from hil.ui.drawing.chart import Chart, Sample, range_of
 from hil.ui.drawing.palette import BLUE, BLUE_SHADE, GREEN_SHADE, MUTED, TEXT
 from hil.ui.drawing.text import BLANK
-from hil.ui.drawing.words import span
-from hil.ui.panels.load import band_of, quantity_of
+from hil.ui.panels.gauge import band_of
+from hil.ui.panels.load import quantity_of
 from hil.ui.panels.outcome import crossing_rows, forecast_rows, score_row
 from hil.ui.panels.panel import ShaftPanel
 
@@ -28,7 +28,7 @@ class Trend(ShaftPanel):
     def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
         shaft = frame.status.shafts[self.shaft.name]
         quantity = quantity_of(shaft)
-        self.entitle(f"{self.label}{quantity.title()} %, {span(self.view.trend_s)} and forecast")
+        self.entitle(f"{self.label}{quantity.title()} % and forecast")
         words = [
             *crossing_rows(shaft.forecast, width),
             *forecast_rows(shaft.forecast, width)[: 1 if height < 12 else 2],
@@ -49,16 +49,20 @@ class Trend(ShaftPanel):
             room - speed_rows,
             loads,
             times,
-            curves and (self._power(curves) if quantity == "power" else curves.torque_pct),
+            self._coming_load(curves, quantity) if curves else None,
             band_of(shaft.target) if shaft.target else (),
-            least_span=10,
+            least_span=max(10, (4 if room >= 9 else 2) * shaft.target.tolerance_pct)
+            if shaft.target
+            else 10,
         )
+        if height < 9:
+            chart.caption(_relative(-self.view.trend_s))
         rows = chart.rows()
         if speed_rows:
             speeds = [(point.elapsed_s - now, point.engine_rpm) for point in past]
-            coming = curves and curves.engine_rpm
+            coming = curves.engine_rpm if curves else None
             chart = self._chart(
-                speed_rows - 1, speeds, times, coming, (), self.shaft.rated_rpm / 20
+                speed_rows - 1, speeds, times, coming, (), self.shaft.rated_rpm / 25
             )
             chart.caption("Engine rpm")
             rows += [BLANK, *chart.rows()]
@@ -81,7 +85,7 @@ class Trend(ShaftPanel):
         across = (-self.view.trend_s, _AHEAD_S)
         chart = Chart(self.size.width, height, across, range_of(values, least_span))
         if tolerance:
-            chart.band(across, [tolerance[0]] * 2, [tolerance[1]] * 2, GREEN_SHADE)
+            chart.stripe(tolerance[0], tolerance[1], GREEN_SHADE)
         if coming:
             chart.band(times, coming.low, coming.high, BLUE_SHADE)
             chart.line(zip(times, coming.expected, strict=False), BLUE)
@@ -89,8 +93,10 @@ class Trend(ShaftPanel):
         chart.upright(0, MUTED)
         return chart
 
-    def _power(self, curves: Curves) -> Band:
+    def _coming_load(self, curves: Curves, quantity: str) -> Band:
         """The forecast is of torque and speed; a step set by power wants their product."""
+        if quantity == "torque":
+            return curves.torque_pct
         speeds = [rpm / self.shaft.rated_rpm for rpm in curves.engine_rpm.expected]
 
         def scaled(torques: list[float]) -> list[float]:

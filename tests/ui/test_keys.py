@@ -1,0 +1,111 @@
+from hil.status import requests as ask
+from hil.status.conduct import ControlStatus
+from hil.status.snapshot import Playback
+from tests.ui.frames import alarm, frame, shaft, step
+from tests.ui.support import screen
+
+
+async def test_a_dry_run_is_worked_from_the_keys():
+    twin = frame(shafts={"port": shaft(), "starboard": shaft(generator_kw=0.0)})
+    async with screen(twin) as bench:
+        await bench.press("a", "up", "g", "tab", "pagedown", "right", "g", "plus", "comma")
+    assert bench.asked == [
+        ask.ApplyAdvice(),
+        ask.NudgeLever("port", "pitch", 1),
+        ask.SetLoad("port", 0),
+        ask.NudgeLever("starboard", "pitch", -10),
+        ask.NudgeLever("starboard", "rpm", 1),
+        ask.SetLoad("starboard", 300),
+        ask.ShiftCurrent(speed_m_s=0.25),
+        ask.ShiftCurrent(angle_deg=-15),
+    ]
+
+
+async def test_the_ship_page_works_the_machinery():
+    async with screen(controllable=False) as bench:
+        await bench.press("up", "7", "enter", "-", "9", "0", "enter")
+        await bench.press("end", "enter", "up", "enter", "5", "enter", "up", "enter")
+        await bench.press("pageup", "down", "down", "down", "down", "enter")
+    assert bench.asked == [
+        ask.NudgeLever("main", "rpm", 1),
+        ask.SetLevers("main", engine_rpm=-90),
+        ask.SetThruster("bow", running=False),
+        ask.SetThruster("bow", running=True, pitch_pct=5),
+        ask.SetBreaker("dg2", closed=False),
+        ask.SetEngine("main", running=False),
+    ]
+
+
+async def test_a_live_trial_has_no_key_for_the_simulated_ship():
+    async with screen(mode="live") as bench:
+        await bench.press("a", "up", "g", "plus", "7", "p", "r")
+        assert "Ship" not in bench.text
+    assert bench.asked == [ask.StepCommand("pause"), ask.MakeReport()]
+
+
+async def test_held_time_is_not_thrown_away_by_one_key():
+    async with screen() as bench:
+        await bench.press("2")
+        assert "PASS" in bench.text
+        await bench.press("x", "x", "enter")
+        assert "12:34 held" in bench.text
+        assert bench.asked == []
+        await bench.press("e", "up")
+        assert "1 FAIL, 2 PASS" in bench.text
+        await bench.send(frame(step=step(state="pass")))
+        await bench.press("enter", "b", "s")
+    assert bench.asked == [
+        ask.StepCommand("skip"),
+        ask.StepCommand("repeat", 0),
+        ask.StepCommand("repeat"),
+        ask.StepCommand("start"),
+    ]
+
+
+async def test_a_new_alarm_rings_once_and_stays_until_acknowledged():
+    other = alarm("Sensor lost", id="sensor.x")
+    async with screen() as bench:
+        for alarms in ([alarm()], [alarm()], [alarm(active=False)]):
+            await bench.send(frame(alarms=alarms))
+        assert bench.bells == 1
+        assert "ALARM (cleared): Torque is above 110 %" in bench.text
+        await bench.send(frame(alarms=[alarm(acknowledged=True), other]))
+        assert bench.bells == 2
+        assert "ALARM: Sensor lost" in bench.text
+        await bench.press("4", "down", "enter", "k")
+    assert bench.asked == [ask.Acknowledge("sensor.x"), ask.Acknowledge()]
+
+
+async def test_arming_is_deliberate_and_disarming_is_one_key():
+    async with screen(mode="live") as bench:
+        await bench.press("h")
+        assert "NO SAFETY SYSTEM" in " ".join(bench.text.replace("║", "").split())
+        await bench.press("E", "enter", "enter", "enter", "y", "enter")
+        assert bench.asked == []
+        await bench.press("backspace", *"arm", "enter")
+        await bench.send(frame(control=ControlStatus("confirm", "pitch to 72.5 %", 7)))
+        assert "ORDER: pitch to 72.5 %" in bench.text
+        await bench.press("y", "d", "D", "в", "n", "f9")
+    disarm = ask.Disarm(operator="E")
+    assert bench.asked == [
+        ask.Arm("confirm", operator="E"),
+        ask.ConfirmOrder(7, operator="E"),
+        *[disarm] * 4,
+    ]
+
+
+async def test_a_replay_is_steered_and_takes_no_other_request():
+    playing = frame(playback=Playback(20, 900, 1, False))
+    async with screen(playing, mode="replay", simulated=True) as bench:
+        assert "REPLAY SIMULATED" in bench.text
+        assert "0:20 of 15:00" in bench.text
+        await bench.press("a", "k", "s", "space", "left", "right", "plus", "g")
+        assert "REPLAY SIMULATED · Go to" in bench.text
+        await bench.press("5", "enter")
+    assert bench.asked == [
+        ask.Play(paused=True),
+        ask.Play(seek_s=0),
+        ask.Play(seek_s=50),
+        ask.Play(speed=2),
+        ask.Play(seek_s=300),
+    ]
