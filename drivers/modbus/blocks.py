@@ -1,10 +1,11 @@
 """Which registers are read together."""
 
+from collections import deque
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from drivers.modbus.codec import Register
-from drivers.modbus.spec import BIT_TABLES, ModbusSource, Span
+from drivers.modbus.spec import ModbusSource, Span
 from drivers.reading import Reading
 
 
@@ -13,6 +14,7 @@ class Block:
     registers: Sequence[Register]
     span: Span = field(init=False)
     failures: int = 0  # in a row
+    has_answered: bool = False
     retry_at: float = 0.0
     refusal: str = ""
 
@@ -42,23 +44,29 @@ class Block:
         ]
 
 
-def plan_blocks(registers: Iterable[Register], source: ModbusSource) -> list[Block]:
+def merged(spans: Iterable[Span], source: ModbusSource) -> list[Span]:
     """As few reads as the device's limits allow."""
-    runs: list[list[Register]] = []
-    end = 0
-    for register in sorted(registers, key=lambda register: register.span):
-        span = register.span
-        first = runs[-1][0].span if runs else None
-        most = source.max_registers * (16 if span.table in BIT_TABLES else 1)
+    reads: list[Span] = []
+    for span in sorted(spans):
+        last = reads[-1] if reads else None
         if (
-            first is not None
-            and first.table == span.table
-            and span.start - end <= source.max_gap
-            and span.end - first.start <= most
+            last is not None
+            and last.table == span.table
+            and span.start - last.end <= source.max_gap
+            and span.end - last.start <= source.longest_read(span.table)
         ):
-            runs[-1].append(register)
-            end = max(end, span.end)
+            reads[-1] = last._replace(size=max(last.end, span.end) - last.start)
         else:
-            runs.append([register])
-            end = span.end
-    return [Block(run) for run in runs]
+            reads.append(span)
+    return reads
+
+
+def plan_blocks(registers: Iterable[Register], source: ModbusSource) -> list[Block]:
+    waiting = deque(sorted(registers, key=lambda register: register.span))
+    blocks = []
+    for read in merged([register.span for register in waiting], source):
+        run = []
+        while waiting and read.holds(waiting[0].span):
+            run.append(waiting.popleft())
+        blocks.append(Block(run))
+    return blocks

@@ -33,7 +33,7 @@ class ModbusFeed(Feed):
         numbers = [r for r in self.registers.values() if not r.is_bit]
         hints = other_readings(
             [r for r in numbers if qualities.get(r.name) is Quality.BAD],
-            [r.span for r in numbers if qualities.get(r.name) is Quality.GOOD],
+            [r for r in numbers if qualities.get(r.name) is Quality.GOOD],
             words,
         )
         return {

@@ -18,6 +18,7 @@ class _Attempt(NamedTuple):
     change: tuple[object, ...]  # equal for the same mend made to another channel
     keys: str
     span: Span
+    order: Order
     value: float
     sensible: bool
     doubt: int  # how unusual a mistake this would be
@@ -35,18 +36,29 @@ def words_around(register: Register, words: Words) -> str:
 
 
 def other_readings(
-    suspects: Sequence[Register], sound: Sequence[Span], words: Words
+    suspects: Sequence[Register], sound: Sequence[Register], words: Words
 ) -> dict[str, tuple[str, ...]]:
-    """Hints for each suspect channel. `sound` is where the device's good channels lie."""
+    """Hints for each suspect channel. `sound` are the device's good ones."""
     attempts = {register.name: list(_attempts(register, words)) for register in suspects}
     mended = Counter(a.change for tried in attempts.values() for a in tried if a.sensible)
+    taken = {(r.span.table, at) for r in sound for at in range(r.span.start, r.span.end)}
+    # A device keeps to one order, and a zero fits them all.
+    proven = {r.spec.order for r in sound if r.span.size > 1 and any(r.data)}
+
+    def rank(attempt: _Attempt) -> tuple[bool, bool, bool, int, int]:
+        table, start, size = attempt.span
+        clashes = any((table, at) in taken for at in range(start, start + size))
+        unlike_the_rest = bool(proven) and attempt.order not in proven
+        return (
+            not attempt.sensible,
+            clashes,
+            unlike_the_rest,
+            -mended[attempt.change],
+            attempt.doubt,
+        )
+
     hints = {}
     for register in suspects:
-
-        def rank(attempt: _Attempt) -> tuple[bool, bool, int, int]:
-            taken = any(attempt.span.overlaps(span) for span in sound)
-            return not attempt.sensible, taken, -mended[attempt.change], attempt.doubt
-
         ranked = sorted(attempts[register.name], key=rank)
         worth_showing = [a for a in ranked if a.sensible or a.doubt < 4]
         hints[register.name] = tuple(
@@ -80,7 +92,7 @@ def _attempts(register: Register, words: Words) -> Iterator[_Attempt]:
         change = (type_ if type_ != own_type else "", order if order != own_order else "", shift)
         value = register.sensible(raw)
         shown = register.scale.value(raw) if value is None else value
-        yield _Attempt(change, ", ".join(keys), moved, shown, value is not None, doubt)
+        yield _Attempt(change, ", ".join(keys), moved, order, shown, value is not None, doubt)
 
 
 def _mends(own_type: Type, own_order: Order) -> Iterator[tuple[Type, Order, int, int]]:
@@ -89,11 +101,12 @@ def _mends(own_type: Type, own_order: Order) -> Iterator[tuple[Type, Order, int,
     swapped = ORDERS[ORDERS.index(own_order) ^ 1]  # the same bytes, with the words exchanged
     for order in ORDERS:
         if order != own_order:
-            yield own_type, order, 0, 0 if order == swapped else 3
+            yield own_type, order, 0, 1 if order == swapped else 3
     for shift in _SHIFTS:
         yield own_type, own_order, shift, 2 if abs(shift) == 1 else 5
     for type_ in TYPES:
         if type_ != own_type:
             alike = type_.endswith(width)
-            yield type_, own_order, 0, 1 if alike else 5 if type_ == "float32" else 6
-            yield type_, swapped, 0, 4 if alike else 7
+            # Few integers look like a sensible float, so one that does probably is a float.
+            yield type_, own_order, 0, (0 if alike else 5) + 2 * ("float" not in type_)
+            yield type_, swapped, 0, 4 if alike else 8

@@ -14,14 +14,14 @@ from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
 from drivers.errors import LinkError
-from drivers.modbus.debts import Debt, Debts
+from drivers.modbus.debts import Asked, Debts
 from drivers.modbus.framing import EXCEPTION, Reply, rtu_replies, tcp_replies
 from drivers.modbus.spec import AnyModbusSource, RtuSerialSource, RtuSource
 from drivers.serial_port import open_serial
 from drivers.stream import RETRY_S, Stream, connect_tcp
 
 _QUIET_S = (0.25, 0.5)  # the shortest and longest silence kept after a timeout
-_LONGEST_REST_S = 2.0
+_LONGEST_BACK_OFF_S = 2.0
 _DROPS_REMEMBERED_S = 30.0
 _DROPS_TOLERATED = 3
 _ECHOES = "the adapter echoes each request: set echo = true"
@@ -44,7 +44,6 @@ class Line:
         self._buffer = bytearray()
         self._transaction = 0
         self._debts: defaultdict[int, Debts] = defaultdict(Debts)
-        self._resting: dict[int, tuple[float, float]] = {}  # by unit: until when, and how long
         self._drops: deque[float] = deque(maxlen=8)
         self._fault, self._retry_at, self._alive_at = "", 0.0, 0.0
         self.answered_at: dict[int, float] = {}  # by unit
@@ -81,8 +80,10 @@ class Line:
             raise LinkError(self._fault)
         source = self._source
         try:
-            serial = isinstance(source, RtuSerialSource)
-            self._stream = await (open_serial(source) if serial else connect_tcp(source))
+            if isinstance(source, RtuSerialSource):
+                self._stream = await open_serial(source)
+            else:
+                self._stream = await connect_tcp(source)
         except LinkError as error:
             self._fault, self._retry_at = str(error), time.perf_counter() + RETRY_S
             raise
@@ -94,7 +95,7 @@ class Line:
         self.close()
         self._drops.append(now := time.perf_counter())
         excess = self._recent_drops() - _DROPS_TOLERATED
-        wait_s = min(RETRY_S * 2**excess, _LONGEST_REST_S) if excess >= 0 else 0.0
+        wait_s = min(RETRY_S * 2**excess, _LONGEST_BACK_OFF_S) if excess >= 0 else 0.0
         self._fault, self._retry_at = fault, now + wait_s
 
     def _recent_drops(self) -> int:
@@ -107,16 +108,13 @@ class Line:
         if self._character_s:
             await asyncio.sleep(max(3.5 * self._character_s, 0.00175))  # the gap between frames
         self._clear(stream)
-        if time.perf_counter() < self._resting.get(unit, (0.0, 0.0))[0]:
+        if self._debts[unit].is_resting(time.perf_counter()):
             raise NoAnswer(f"unit {unit} answers too late: raise timeout_s")
         self._transaction = self._framer.next_transaction_id(self._transaction)
         request.transaction_id = self._transaction
         frame = self._framer.buildFrame(request)
-        asked = Debt(
-            frame[2:] if not self._rtu else frame,
-            (request.function_code, reply_size),
-            time.perf_counter(),
-        )
+        unnumbered = frame if self._rtu else frame[2:]
+        asked = Asked(unnumbered, (request.function_code, reply_size), time.perf_counter())
         timeout_s += (len(frame) + reply_size + 3) * self._character_s
         try:
             async with asyncio.timeout(timeout_s):
@@ -130,10 +128,7 @@ class Line:
         now = self._alive_at = self.answered_at[unit] = time.perf_counter()
         if reply.transaction:
             self._debts[unit].forget()
-        elif len(reply.pdu) == reply_size and (older := self._debts[unit].doubt(asked)):
-            rest_s = min(now - older.at, _LONGEST_REST_S)
-            self._resting[unit] = now + rest_s, rest_s
-            self._debts[unit].forget()
+        elif len(reply.pdu) == reply_size and not self._debts[unit].accept(asked, now):
             raise NoAnswer(f"unit {unit} may have answered an earlier request")
         return reply.pdu, round(1e3 * (now - asked.at), 1)
 
@@ -194,11 +189,7 @@ class Line:
 
     def _note_stray(self, reply: Reply) -> None:
         now = self._alive_at = time.perf_counter()
-        self._debts[reply.unit].repay()
-        if rest := self._resting.pop(reply.unit, None):
-            self._resting[reply.unit] = (
-                rest if now > rest[0] + rest[1] else (now + rest[1], rest[1])
-            )
+        self._debts[reply.unit].repay(now)
 
     def _replies(self) -> Iterator[Reply]:
         return (rtu_replies if self._rtu else tcp_replies)(self._buffer)

@@ -1,6 +1,7 @@
 """Polls one unit, so that a bad address or a dead unit costs the others as little as it can."""
 
 import asyncio
+import math
 import time
 from contextlib import suppress
 
@@ -19,6 +20,8 @@ _RETRY_REFUSED_S = 1.0
 _REST_PER_SECOND_LOST = 8  # so that what is dead takes about a tenth of the line's time
 _LONGEST_REST_S = 10.0
 _NOTABLE_AGE_S = 0.05
+_CHANCES_ON_A_NOISY_LINE = 8
+_REGROUP_S = 30.0
 
 
 class Poller:
@@ -28,6 +31,7 @@ class Poller:
         self._blocks = self._planned()
         self._silences = 0  # requests in a row that got no answer
         self._rest_s = 0.0
+        self._regroup_at = math.inf  # when to try whole blocks again
 
     async def run(self, sink: Sink) -> None:
         period_s = self._feed.source.period_s / self._clock.speed
@@ -74,16 +78,14 @@ class Poller:
 
     async def _poll(self) -> list[Reading]:
         parts: list[tuple[float, list[Reading]]] = []
-        waiting, recovered = self._blocks[::-1], False
+        waiting = self._blocks[::-1]
         while waiting and not self._rest_s:
             block = waiting.pop()
             began = time.perf_counter()
             try:
                 if began >= block.retry_at:
-                    was_refused = bool(block.refusal)
                     readings = await self._read(block)
                     parts.append((self._clock.now(), readings))
-                    recovered |= was_refused
             except Refused as refusal:
                 waiting += self._refused(block, refusal)
             except NoAnswer as silence:
@@ -94,8 +96,8 @@ class Poller:
             if block.refusal and not self._silences and not self._rest_s:
                 bad = [Reading(r.name, None, Quality.BAD, block.refusal) for r in block.registers]
                 parts.append((self._clock.now(), bad))
-        if recovered:  # a device that was starting up may take whole blocks now
-            self._blocks = self._planned()
+        if time.perf_counter() >= self._regroup_at:
+            self._blocks, self._regroup_at = self._planned(), math.inf
         now = self._clock.now()
         return [
             reading._replace(age_s=round(now - at, 3)) if now - at > _NOTABLE_AGE_S else reading
@@ -105,7 +107,9 @@ class Poller:
 
     async def _read(self, block: Block) -> list[Reading]:
         data, round_trip_ms = await self._unit.read(block.span)
-        block.failures, block.refusal = 0, ""
+        if block.refusal:  # a device that was starting up may take whole blocks now
+            self._regroup_at = 0.0
+        block.failures, block.refusal, block.has_answered = 0, "", True
         self._answered()
         self._feed.heard[block.span], self._feed.round_trip_ms = data, round_trip_ms
         return block.decode(data, round_trip_ms)
@@ -134,10 +138,12 @@ class Poller:
             self._feed.report(why)
             self._rest_s = max(rest_s if self._others_are_alive() else 0.0, RETRY_S / 2)
             return
-        self._feed.detail = why
+        if self._feed.connected:
+            self._feed.detail = why
         block.failures += 1
         # The unit answers everything else: some ignore a bad address instead of refusing it.
-        if block.failures > 2 and len(self._blocks) > 1 and not self._split(block):
+        chances = _CHANCES_ON_A_NOISY_LINE if block.has_answered else 2
+        if block.failures > chances and len(self._blocks) > 1 and not self._split(block):
             self._give_up(block, f"for this address, {why}", rest_s)
 
     def _split(self, block: Block) -> list[Block]:
@@ -145,6 +151,8 @@ class Poller:
             place = self._blocks.index(block)
             self._blocks[place : place + 1] = halves
             self._feed.heard.pop(block.span, None)
+            if block.has_answered:
+                self._regroup_at = min(self._regroup_at, time.perf_counter() + _REGROUP_S)
         return halves
 
     def _give_up(self, block: Block, why: str, rest_s: float) -> None:

@@ -28,6 +28,13 @@ class Span(NamedTuple):
     def end(self) -> int:
         return self.start + self.size
 
+    @property
+    def reply_bytes(self) -> int:
+        return (self.size + 7) // 8 if self.table in BIT_TABLES else 2 * self.size
+
+    def holds(self, other: "Span") -> bool:
+        return self.table == other.table and self.start <= other.start and other.end <= self.end
+
     def overlaps(self, other: "Span") -> bool:
         return self.table == other.table and self.start < other.end and other.start < self.end
 
@@ -59,6 +66,9 @@ class ModbusSource(BaseSource):
     @property
     def period_s(self) -> float:
         return 1 / self.poll_hz
+
+    def longest_read(self, table: Table) -> int:
+        return self.max_registers * (16 if table in BIT_TABLES else 1)
 
     def span(self, channel: ModbusChannel) -> Span:
         table, start = channel.table or "holding", channel.address

@@ -39,13 +39,12 @@ class Unit:
 
     async def read(self, span: Span) -> tuple[bytes, float]:
         """Two bytes for each register or bit, and the round trip in milliseconds."""
-        bits = span.table in BIT_TABLES
-        size = (span.size + 7) // 8 if bits else 2 * span.size
+        size = span.reply_bytes
         request = _READS[span.table](address=span.start, count=span.size)
         pdu, round_trip_ms = await self._ask(request, span, 2 + size)
         if pdu[1] != size or len(pdu) != 2 + size:
             raise WrongLength(f"the answer for {_named(span)} has {len(pdu) - 2} bytes, not {size}")
-        if bits:
+        if span.table in BIT_TABLES:
             packed = int.from_bytes(pdu[2:], "little")
             return b"".join((packed >> i & 1).to_bytes(2) for i in range(span.size)), round_trip_ms
         return pdu[2:], round_trip_ms

@@ -87,7 +87,7 @@ class Login:
             logged_in = True
             _raise_swallowed_cancel()
             yield client
-        except (aiomqtt.MqttError, OSError) as error:
+        except (aiomqtt.MqttError, TimeoutError) as error:
             _raise_swallowed_cancel()
             why = "the broker closed the connection, or stopped answering"
             raise LinkError(why if logged_in else _why_no_login(client.fault or error)) from None

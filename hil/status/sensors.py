@@ -19,6 +19,9 @@ class LinkStatus(Struct, frozen=True):
     connected: bool
     detail: str = ""
     round_trip_ms: float | None = None
+    good: int = 0  # readings so far
+    blank: int = 0
+    bad: int = 0
 
 
 class ChannelDiagnosis(Struct, frozen=True):
@@ -30,6 +33,7 @@ class ChannelDiagnosis(Struct, frozen=True):
     raw: str  # the words or the payload as they arrived
     round_trip_ms: float | None = None
     hints: tuple[str, ...] = ()  # other ways to read the same words, the likely one first
+    around: str = ""  # the registers beside it: "99:0000 [100:42F7 101:0000] 102:07D0"
 
 
 class Wiring(Struct, frozen=True):

@@ -89,7 +89,9 @@ def _repointed(source: SourceSpec, port: int) -> SourceSpec:
     keys = {key: value for key, value in source if key not in Broker.model_fields}
     keys |= {"host": LOOPBACK, "port": port}
     if isinstance(source, RtuSerialSource):
-        return RtuOverTcpSource.model_construct(**keys | {"kind": "modbus-rtu-over-tcp"})
+        keys["kind"] = "modbus-rtu-over-tcp"
+        return RtuOverTcpSource.model_construct(**keys)
     if isinstance(source, NmeaSerialSource):
-        return NmeaTcpSource.model_construct(**keys | {"kind": "nmea-tcp"})
+        keys["kind"] = "nmea-tcp"
+        return NmeaTcpSource.model_construct(**keys)
     return source.model_construct(**keys)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
-from drivers.modbus.blocks import plan_blocks
+from drivers.modbus.blocks import merged
 from drivers.modbus.codec import Register
 from drivers.modbus.feed import ModbusFeed
 from drivers.modbus.framing import EXCEPTION
@@ -60,9 +60,9 @@ class ModbusServer(Server):
     def _add(self, feed: ModbusFeed) -> None:
         unit = feed.source.device_id
         self._units.setdefault(unit, []).append(feed)
-        for block in plan_blocks(feed.registers.values(), feed.source):
-            for address in range(block.span.start, block.span.end):
-                self._map.setdefault((unit, block.span.table, address), [])
+        for read in merged([r.span for r in feed.registers.values()], feed.source):
+            for address in range(read.start, read.end):
+                self._map.setdefault((unit, read.table, address), [])
         for register in feed.registers.values():
             for address in range(register.span.start, register.span.end):
                 self._map[unit, register.span.table, address].append((register, feed.source.name))
@@ -104,8 +104,8 @@ class ModbusServer(Server):
         return list(found)
 
     def _read(self, unit: int, span: Span) -> bytes:
-        most = max(feed.source.max_registers for feed in self._units[unit])
-        if not 1 <= span.size <= most * (16 if span.table in BIT_TABLES else 1):
+        most = max(feed.source.longest_read(span.table) for feed in self._units[unit])
+        if not 1 <= span.size <= most:
             raise _Refusal(_BAD_VALUE)
         margin = 6  # a read may begin or end inside a value
         words = bytearray(2 * span.size + 2 * margin)
@@ -120,7 +120,7 @@ class ModbusServer(Server):
         del words[:margin], words[-margin:]
         if span.table in BIT_TABLES:
             packed = sum(bit << i for i, bit in enumerate(words[1::2]))
-            return packed.to_bytes((span.size + 7) // 8, "little")
+            return packed.to_bytes(span.reply_bytes, "little")
         return bytes(words)
 
     def _write(self, unit: int, span: Span, data: bytes) -> None:

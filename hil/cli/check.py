@@ -1,0 +1,116 @@
+"""`hil check`"""
+
+import asyncio
+import importlib
+import shutil
+import textwrap
+from typing import Annotated
+
+import typer
+
+from drivers.errors import InputError
+from drivers.reading import Quality
+from hil.cli.common import JsonOption, TrialArgument, print_json, print_table, say, within
+from hil.commissioning.survey import CheckedChannel, Survey, survey
+from hil.status.sensors import LinkStatus
+from hil.trial.planning import warnings_of
+from hil.trialfile.companions import companion_notes
+from hil.trialfile.load import load_trial, study_inputs
+from hil.trialfile.model import TrialFile
+
+CHECK_FAILED = 1
+_RAW_SHOWN = 19  # four registers
+
+
+def command(
+    trial: TrialArgument,
+    wait: Annotated[
+        float, typer.Option(metavar="SECONDS", help="The longest wait for a slow sender.")
+    ] = 10.0,
+    json: JsonOption = False,
+) -> None:
+    """Check a trial file, then read every channel once. Nothing is ever written.
+
+    The exit status is 0 if every channel is good, 1 if one is not, and 2 for a bad file.
+    """
+    within("--wait", wait, 0.1, 3600, "s")
+    file = load_trial(trial)
+    _check_studies(file)
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        found = runner.run(survey(file, wait))
+    found.warnings += warnings_of(file)
+    found.notes += companion_notes(file)
+    if json:
+        print_json(found)
+    else:
+        _show(found, file)
+    if not found.ok:
+        raise typer.Exit(CHECK_FAILED)
+
+
+def _check_studies(trial: TrialFile) -> None:
+    refusals = []
+    for name in trial.study:
+        inputs = importlib.import_module(f"hil.studies.{name}.inputs")
+        try:
+            study_inputs(trial, name, getattr(inputs, f"{name.title().replace('_', '')}Inputs"))
+        except InputError as refusal:
+            refusals.append(str(refusal))
+    if refusals:
+        raise InputError("\n".join(refusals))
+
+
+def _show(found: Survey, trial: TrialFile) -> None:
+    say(f"{trial.document.name}: the file is sound.\n")
+    for link in found.links:
+        _show_link(link, {n: c for n, c in found.channels.items() if c.source == link.name})
+    for kind, texts in (("Note", found.notes), ("Warning", found.warnings)):
+        for text in texts:
+            _paragraph(f"{kind}: {text}")
+    good = sum(channel.quality is Quality.GOOD for channel in found.channels.values())
+    if not found.links:
+        say("It has no [[source]], so there is nothing to read.")
+        return
+    warned = f" Read the {len(found.warnings)} warning(s) above." * bool(found.warnings)
+    say(f"{good} of {len(found.channels)} channels are good.{warned}")
+    if all(s.loopback for s in trial.source) and not any(link.connected for link in found.links):
+        _paragraph("Every source is on this computer. With no ship, `hil simulate` serves them.")
+
+
+def _show_link(link: LinkStatus, channels: dict[str, CheckedChannel]) -> None:
+    state = "connected" if link.connected else "DOWN"
+    _paragraph(f"{link.name} ({link.address}): {', '.join(filter(None, [state, link.detail]))}")
+    header = ("Channel", "Raw", "Value", "Unit", "Quality", "Round trip")
+    print_table("", header, (_row(name, channel, link) for name, channel in channels.items()))
+    for name, channel in channels.items():
+        if channel.quality is Quality.GOOD or not (link.connected or channel.raw):
+            continue
+        _paragraph(f"{name} ({channel.place}): {channel.detail}", indent=2)
+        raw = (
+            f"words: {channel.around}" if channel.around else channel.raw and f"raw: {channel.raw}"
+        )
+        for line in filter(None, (raw, *channel.hints)):
+            _paragraph(line, indent=4)
+        say()
+
+
+def _row(name: str, channel: CheckedChannel, link: LinkStatus) -> tuple[str, ...]:
+    raw = channel.raw if len(channel.raw) <= _RAW_SHOWN else f"{channel.raw[: _RAW_SHOWN - 1]}…"
+    round_trip_ms = channel.round_trip_ms or link.round_trip_ms
+    return (
+        name,
+        raw,
+        "" if channel.value is None else f"{channel.value:.6g}",
+        channel.unit,
+        channel.quality.value,
+        "" if round_trip_ms is None else f"{round_trip_ms:.1f} ms",
+    )
+
+
+def _paragraph(text: str, indent: int = 0) -> None:
+    width = shutil.get_terminal_size().columns
+    say(
+        textwrap.fill(
+            text, width, initial_indent=" " * indent, subsequent_indent=" " * (indent + 2)
+        )
+    )

@@ -1,0 +1,1 @@
+"""Finds wiring mistakes before the trial, and while it runs."""

@@ -1,0 +1,83 @@
+"""Fields, times and floods, on a clock that the test moves."""
+
+import json
+from datetime import UTC, datetime
+
+import pytest
+
+from drivers.clock import VirtualClock
+from drivers.mqtt.feed import MqttFeed, matches
+from drivers.reading import Quality
+from tests.drivers.bench import meanings_of, source
+
+NOON = datetime(2026, 3, 1, 12, tzinfo=UTC)
+
+
+def listening(**channels):
+    spec = source("mqtt", {name: {"topic": "t"} | keys for name, keys in channels.items()})
+    clock = VirtualClock(NOON)
+    feed = MqttFeed(spec, meanings_of(spec), clock)
+
+    def hear(payload, at=0.0):
+        clock.move_to(at)
+        batch = feed.receive("t", json.dumps(payload).encode(), at)
+        return {reading.channel: reading for reading in batch.readings} if batch else {}
+
+    return feed, hear
+
+
+def test_paths_lead_through_objects_lists_and_keys_with_dots():
+    _, hear = listening(a={"field": "cells.1.v"}, b={"field": "d.ME.rpm"}, c={"field": "cells"})
+    heard = hear({"cells": [{"v": 1}, {"v": "2"}], "d": {"ME.rpm": 3}, "spare": float("nan")})
+    assert [heard[name].value for name in "abc"] == [2, 3, None]
+
+
+def test_a_message_about_something_else_leaves_a_fresh_value_alone():
+    _, hear = listening(speed={"field": "speed"}, set={"field": "set"})
+    assert "it has speed" in hear({"speed": 1})["set"].detail
+    assert list(hear({"set": 90}, at=1)) == ["set"]
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        *("2026-03-01T11:59:58Z", "2026-03-01 11:59:58", "2026-03-01T14:59:58.000+03:00"),
+        *((NOON.timestamp() - 2) * unit for unit in (1, 1e3, 1e6, 1e9)),
+        str(NOON.timestamp() - 2),
+    ],
+)
+def test_a_reading_is_as_old_as_its_own_time(time):
+    _, hear = listening(speed={"field": "v", "time_field": "t"})
+    assert hear({"v": 1, "t": time})["speed"].age_s == 2
+    assert hear({"v": 1, "t": time}, at=1.5)["speed"].quality is Quality.STALE
+    assert hear({"v": 1, "t": "01/03/2026"}, at=2)["speed"].quality is Quality.BAD
+
+
+def test_a_clock_that_runs_ahead_is_believed_only_while_it_moves():
+    _, hear = listening(speed={"field": "v", "time_field": "t"})
+    ahead = NOON.timestamp() + 3600
+    assert hear({"v": 1, "t": ahead})["speed"].quality is Quality.GOOD
+    assert hear({"v": 1, "t": ahead}, at=4)["speed"].quality is Quality.STALE
+    assert hear({"v": 1, "t": ahead + 5}, at=5)["speed"].quality is Quality.GOOD
+
+
+def test_a_flood_is_thinned_and_said():
+    feed, hear = listening(speed={})
+    assert 490 <= sum(bool(hear(1, at=i / 5000)) for i in range(5000)) <= 500
+    assert "over the limit" in feed.warning
+
+
+@pytest.mark.parametrize(
+    ("pattern", "topic", "expected"),
+    [
+        ("sport/tennis/#", "sport/tennis", True),
+        ("sport/#", "sport/tennis/ranking", True),
+        ("sport/+", "sport", False),
+        ("sport/+", "sport/", True),
+        ("+", "/finance", False),
+        ("#", "$SYS/uptime", False),
+        ("$SYS/#", "$SYS/uptime", True),
+    ],
+)
+def test_wildcards_match_as_in_the_standards_examples(pattern, topic, expected):
+    assert matches(pattern, topic) is expected
