@@ -42,3 +42,4 @@ class Scenario(Spec):
     noise: Noise = Noise()
     start: Opening = Opening()
     event: tuple[Event, ...] = Field((), max_length=MAX_EVENTS)
+    name: str = Field("unnamed", exclude=True)  # its file's, filled in by whoever reads it

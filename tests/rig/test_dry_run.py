@@ -23,6 +23,7 @@ from tests.rig.support import FIXED_PITCH, POWER_PLANT, SLACK
 from tests.support import trial_from, trial_text
 
 TRIAL = trial_from(trial_text(extra=POWER_PLANT))
+BARRED = "[shaft.limits]\nbarred_rpm = [[280, 350]]\n"
 
 
 def scenario(*events, **tables):
@@ -64,6 +65,10 @@ def test_the_drivers_hear_the_truth_through_the_files_own_encodings():
             {"power_pct": 40, "engine_rpm": 320, "generator_power": 200},
         ),
         (FIXED_PITCH, {"torque_pct": 90, "pitch": 0.836}),
+        (
+            (*FIXED_PITCH, ("[shaft.generator]", BARRED + "[shaft.generator]")),
+            {"engine_rpm": 276},
+        ),
     ],
 )
 def test_she_is_found_ten_points_below_the_first_step(changes, expected):
@@ -106,12 +111,15 @@ def test_a_users_own_channels_all_differ_and_keep_within_their_limits():
 "water" = { address = 21, type = "int16", scale = 0.001, unit = "bar" }
 "exhaust" = { address = 22, type = "uint16", unit = "°C" }
 "pump" = { table = "coil", address = 0 }
+"shutdown" = { table = "coil", address = 1 }
 "main.pitch" ="""
     limit = '[[limit]]\nchannel = "exhaust"\nlow = 300\nhigh = 450'
+    limit += '\n[control]\ntrip_channels = ["shutdown"]'
     readings = heard(DryRun(trial_from(trial_text(('"main.pitch" =', own), extra=limit))), 0, 1)
     assert all(reading.quality is Quality.GOOD for reading in readings.values())
     assert len({readings[name].value for name in ("oil", "water", "exhaust", "pump")}) == 4
     assert 300 < readings["exhaust"].value < 450
+    assert readings["shutdown"].value == 0
 
 
 def test_a_source_stays_silent_until_the_last_of_its_faults_ends_and_each_is_told():

@@ -85,6 +85,7 @@ def test_the_grand_passage_tide_runs_as_it_was_measured(tmp_path, recordings):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
+        ("# nothing yet", "the file is empty"),
         ("format = 2", "format: 2 is not allowed"),
         ("[ship]\nlevle = 1.1", 'ship.levle: unknown key. Did you mean "level"?'),
         ("[ship]\nlevel = 1,1", "line 2"),

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 from drivers.modbus.spec import ModbusChannel
 from drivers.spec import ChannelSpec
-from hil.trialfile.catalogue import known_channels
+from hil.trial.envelope import Envelope
+from hil.trialfile.catalogue import HEARTBEAT, known_channels
 from hil.trialfile.limits import ChannelLimit
 from hil.trialfile.model import TrialFile
 from hil.trialfile.shaft import ShaftLine
@@ -19,10 +20,8 @@ _GOLDEN = (math.sqrt(5) - 1) / 2  # its multiples never meet, and spread evenly
 
 def start_of(shaft: ShaftLine, steps: Sequence[Step], opening: Opening) -> Start:
     """A little below the first of these steps that gives the shaft a load."""
-    limits = shaft.limits
-    start = Start(
-        rpm_pct=limits.max_rpm_pct, min_rpm_pct=limits.min_rpm_pct, barred_pct=limits.barred_rpm
-    )
+    limits, barred = shaft.limits, Envelope(shaft).barred
+    start = Start(rpm_pct=limits.max_rpm_pct, min_rpm_pct=limits.min_rpm_pct, barred_pct=barred)
     if step := next((s for s in steps if isinstance(s, LoadStep) and s.shafts_of([shaft])), None):
         load_pct = min(step.target.load_pct, limits.max_torque_pct)
         start = start._replace(
@@ -49,7 +48,7 @@ def standing_values(trial: TrialFile) -> dict[str, float]:
     return {
         name: _standing(index, channel, [limit for limit in trial.limit if limit.channel == name])
         for index, (name, channel) in enumerate(own)
-    }
+    } | dict.fromkeys((HEARTBEAT, *trial.control.trip_channels), 0.0)
 
 
 def _standing(index: int, channel: ChannelSpec, limits: Sequence[ChannelLimit]) -> float:

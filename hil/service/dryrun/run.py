@@ -18,7 +18,7 @@ from hil.service.dryrun.wiring import wired_for_a_dry_run
 from hil.service.dryrun.wording import in_words
 from hil.status.requests import ShipRequest
 from hil.status.snapshot import Reply
-from hil.trialfile.catalogue import HEARTBEAT, wired_channels
+from hil.trialfile.catalogue import wired_channels
 from hil.trialfile.model import TrialFile
 from simulators.rig.current import Recorded
 from simulators.rig.events import BrokerRestart, Event, LinkFault, matching
@@ -50,12 +50,9 @@ class DryRun:
         if seed < 0:
             raise InputError(f"--seed {seed} is out of range; give a whole number from 0 up.")
         self.trial = trial = wired_for_a_dry_run(trial, hold)
-        if isinstance(scenario, Scenario):
-            self.origin = f"seed {seed}"
-        else:
-            name = scenario or DEFAULT_SCENARIO
-            self.origin = f'scenario "{Path(name).name}", seed {seed}'
-            scenario = load_scenario(name, trial)
+        if not isinstance(scenario, Scenario):
+            scenario = load_scenario(scenario or DEFAULT_SCENARIO, trial)
+        self.origin = f'scenario "{scenario.name}", seed {seed}'
         self.notify = notify
         self.period_s = min([_LONGEST_PERIOD_S, *(source.period_s for source in trial.source)])
         self._meanings = wired_channels(trial)
@@ -66,7 +63,7 @@ class DryRun:
             seed,
             channels=list(self._meanings),
             starts={shaft.name: start_of(shaft, steps, scenario.start) for shaft in trial.shaft},
-            standing={HEARTBEAT: 0.0, **standing_values(trial)},
+            standing=standing_values(trial),
             heading_deg=heading_of(trial),
             start_s=start_s,
             witness=self._witness,

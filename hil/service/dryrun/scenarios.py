@@ -5,6 +5,7 @@ from pathlib import Path
 
 from drivers.errors import InputError
 from drivers.tables.current import read_current
+from hil.service.dryrun.wiring import wired_for_a_dry_run
 from hil.trialfile.catalogue import wired_channels
 from hil.trialfile.mistakes import refusal, suggestion, validated
 from hil.trialfile.model import TrialFile
@@ -22,13 +23,14 @@ def scenario_names() -> list[str]:
 def load_scenario(name: str | Path, trial: TrialFile) -> Scenario:
     """A scenario file by its path, or a bundled scenario by its name."""
     path = _locate(str(name))
-    scenario = validated(Scenario, parse_toml(read_text(path), str(name)), str(name))
-    if mistakes := list(_unknown_names(scenario, trial)):
+    if not (table := parse_toml(read_text(path), str(name))):
+        raise InputError(f"{name}: the file is empty. docs/rehearsal.md shows a scenario.")
+    scenario = validated(Scenario, table, str(name))
+    if mistakes := list(_unknown_names(scenario, wired_for_a_dry_run(trial, hold=False))):
         raise refusal(str(name), mistakes)
-    if isinstance(scenario.current, Recorded):
-        current = _with_samples(scenario.current, path.parent, heading_of(trial))
-        return scenario.model_copy(update={"current": current})
-    return scenario
+    if isinstance(current := scenario.current, Recorded):
+        current = _with_samples(current, path.parent, heading_of(trial))
+    return scenario.model_copy(update={"name": Path(name).name, "current": current})
 
 
 def heading_of(trial: TrialFile) -> float:
