@@ -17,7 +17,8 @@ from drivers.tables.notes import quoted
 from drivers.tables.numbers import NumberReader
 from drivers.tables.order import never_backwards, newest_first, sorted_by_time, timed_rows
 from drivers.tables.table import Table
-from drivers.tables.times import EPOCH, Times, names_time
+from drivers.tables.time_columns import names_time
+from drivers.tables.times import EPOCH, Times
 
 FASTEST_CURRENT_M_S = 8.0
 MAX_ROWS = 2_000_000

@@ -35,7 +35,7 @@ def parse_date(text: str, day_first: bool) -> datetime:
     if compact := _COMPACT.fullmatch(text):
         return datetime.fromisoformat("{}-{}-{}T{}:{}:{}".format(*compact.groups("00")))
     if not (parts := _STAMP.fullmatch(text)):
-        if not re.match(r"\d{8}[t ]|\d{4}-", text):
+        if not re.match(r"\d{8}[t ]|\d{4}-\d\d-", text):
             raise ValueError(text)
         return datetime.fromisoformat(text.upper())
     first, second, third = parts[1], parts[2], parts[3]

@@ -62,7 +62,7 @@ class Heading(NamedTuple):
         for count in (1, 2, 3):
             stem, tail = key_of("".join(words[:-count])), words[-count:]
             if stem in keys and self.unit is None:
-                for unit in filter(is_unit, ("/".join(tail), " ".join(tail))):
+                for unit in filter(find_unit, ("/".join(tail), " ".join(tail))):
                     if key_of(self.name) == stem or key_of(self.name) not in keys:
                         return stem, unit
         key = key_of(self.name)

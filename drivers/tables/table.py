@@ -173,13 +173,15 @@ class Table:
 
     @cached_property
     def _marks(self) -> set[str]:
-        return decimal_marks(cell for _, cells in self.sample for cell in cells)
+        return self._proven(cell for _, cells in self.sample for cell in cells)
+
+    def _proven(self, cells: Iterable[str]) -> set[str]:
+        # A sheet's true numbers arrive with points, whatever mark the text beside them has.
+        return decimal_marks(cell for cell in cells if self._delimiter or "," in cell)
 
     def _decimal_of(self, column: int) -> str:
         """By the column's own numbers, else by the others'. Empty: either mark is decimal."""
-        if not self._delimiter:
-            return ""  # a sheet's true numbers arrive with points, whatever its text has
-        marks = decimal_marks(self.cells(column)) or self._marks
+        marks = self._proven(self.cells(column)) or self._marks
         return min(marks) if len(marks) == 1 else "." if self._delimiter == "," else ""
 
 

@@ -4,47 +4,24 @@ import re
 import statistics
 from collections.abc import Callable
 from contextlib import closing
-from datetime import UTC, datetime, tzinfo
+from datetime import UTC, datetime, timedelta
 
 from drivers.tables import dates
-from drivers.tables.headings import SECONDS_IN, Heading, key_of
-from drivers.tables.layout import TimedLayout, find_zone
+from drivers.tables.headings import SECONDS_IN
+from drivers.tables.layout import TimedLayout
 from drivers.tables.notes import quoted
 from drivers.tables.numbers import is_number
 from drivers.tables.table import Table
+from drivers.tables.time_columns import TimeColumns, mostly
 
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 LAST_SECOND = datetime(2200, 1, 1, tzinfo=UTC).timestamp()
 
 _DAY_S = 86400
-_EXCEL_1970 = 25569  # days
 _EXCEL_YEARS = (32874, 73051)  # 1990 to 2100
 _EPOCH_1990_S = 631152000
 _NAIVE_EPOCH = EPOCH.replace(tzinfo=None)
-# In the order of preference.
-_TIME_NAMES = (
-    *("time", "timestamp", "datetime", "dateandtime", "datatime", "timeofday", "utc", "epoch"),
-    *("unixtime", "zeit", "uhrzeit", "zeitstempel", "tid", "tijd", "heure", "hora", "время", "час"),
-    *("датавремя", "датаивремя", "elapsed", "elapsedtime", "t", "ts", "seconds", "hours"),
-)
-_DATE_NAMES = ("date", "day", "datum", "dato", "fecha", "дата")
-_QUALIFIER = re.compile(r"(.+?)[\s_,]+((?:utc|gmt) ?[-+][\d:]+|[a-z]{1,7})|(?:utc|local)[\s_](.+)")
-
-
-def _rank(heading: Heading, names: tuple[str, ...]) -> int | None:
-    """Lower is better. `time_utc` and `time_s` count, but after `time` itself."""
-    if (key := key_of(heading.name)) in names:
-        return 2 * names.index(key)
-    parts = _QUALIFIER.fullmatch(heading.name.casefold())
-    stem = key_of(parts[1] or parts[3]) if parts else ""
-    return 2 * names.index(stem) + 1 if stem in names and len(stem) > 2 else None
-
-
-def names_time(heading: Heading, layout: TimedLayout) -> bool:
-    named = (c for c in (layout.time_column, layout.date_column) if isinstance(c, str))
-    return _rank(heading, _TIME_NAMES + _DATE_NAMES) is not None or any(
-        map(heading.answers_to, named)
-    )
+_EXCEL_DAY_0 = _NAIVE_EPOCH - timedelta(days=25569)
 
 
 class Times:
@@ -52,22 +29,13 @@ class Times:
 
     def __init__(self, table: Table, layout: TimedLayout) -> None:
         self._table, self._layout = table, layout
-        self._time, self._date = self._find_columns()
-        self.columns = {heading.column for heading in (self._time, self._date) if heading}
-        parts = _QUALIFIER.fullmatch(self._time.name.casefold())
-        self._hints = [hint for hint in (self._time.unit, parts and parts[2]) if hint]
-        self._zone = self._find_zone()
+        self._columns = TimeColumns(table, layout)
+        self.columns, self.text = self._columns.taken, self._columns.text
+        self._time, self._zone = self._columns.time, self._columns.zone
         self._previous: float | None = None
         self._previous_text = ""
         self.dated = True  # False: the times only count from the start
         self._parse = self._choose_parser([self.text(cells).strip() for _, cells in table.sample])
-
-    def text(self, cells: list[str]) -> str:
-        if self._date is None:
-            return cells[self._time.column]
-        day, clock = cells[self._date.column].strip(), cells[self._time.column].strip()
-        # A spreadsheet gives a date its midnight. A date alone is no time for a row.
-        return f"{re.sub(r'[T ]00:00(:00)?$', '', day)} {clock}" if clock else ""
 
     def rewind(self) -> None:
         self._previous = None
@@ -86,47 +54,15 @@ class Times:
         self._previous, self._previous_text = seconds, text
         return seconds
 
-    def _find_columns(self) -> tuple[Heading, Heading | None]:
-        table, layout = self._table, self._layout
-        time = self._named(layout.time_column, "time_column", _TIME_NAMES)
-        date = self._named(layout.date_column, "date_column", _DATE_NAMES)
-        if time is None and date is None:
-            dated = (h for h in table.headings if self._mostly(h, dates.is_date))
-            date = next(dated, None)
-        if time is None and date is not None:
-            following = table.headings[date.column + 1 : date.column + 2]
-            time = next((h for h in following if self._mostly(h, dates.is_time_of_day)), date)
-        if time is None:
-            raise table.refusal(
-                f'there is no "time" column. {table.listing()} Rename one, or set time_column.'
-            )
-        whole = self._mostly(time, dates.is_date) or self._mostly(time, is_number)
-        return time, None if date is time or (whole and not layout.date_column) else date
-
-    def _named(self, stated: str | int | None, key: str, names: tuple[str, ...]) -> Heading | None:
-        if stated is not None:
-            return self._table.column(stated, key)
-        ranks = {h: rank for h in self._table.headings if (rank := _rank(h, names)) is not None}
-        return min(ranks, key=lambda h: (ranks[h], "utc" not in h.text.casefold()), default=None)
-
-    def _mostly(self, heading: Heading, test: Callable[[str], bool]) -> bool:
-        return _mostly(self._table.cells(heading.column), test)
-
-    def _find_zone(self) -> tzinfo | None:
-        """The heading's own word goes before the setting, which may be meant for other files."""
-        said = [*self._hints, *re.findall(r"^utc\b|^utc_", self._time.name.casefold())]
-        zones = (find_zone(hint.rstrip("_")) for hint in [*said, self._layout.time_zone or ""])
-        return next((zone for zone in zones if zone is not None), None)
-
     def _choose_parser(self, texts: list[str]) -> Callable[[str], float]:
         pattern, texts = self._layout.time_format, [text for text in texts if text]
         if pattern and "%" in pattern:
             return lambda text: self._placed(datetime.strptime(text.strip(), pattern))  # noqa: DTZ007
-        if not pattern and _mostly(texts, dates.is_date):
+        if not pattern and mostly(texts, dates.is_date):
             return self._date_parser(texts)
-        if not pattern and _mostly(texts, dates.is_time_of_day):
+        if not pattern and mostly(texts, dates.is_time_of_day):
             return self._clock_parser()
-        if _mostly(texts, is_number):
+        if mostly(texts, is_number):
             return self._number_parser([text for text in texts if is_number(text)])
         raise self._table.refusal(
             f"{quoted(texts[0] if texts else '')} in column {quoted(self._time.text)} is not a "
@@ -148,7 +84,7 @@ class Times:
         return parse
 
     def _day_first(self, texts: list[str]) -> bool:
-        if self._layout.date_order or not _mostly(texts, dates.day_and_month):
+        if self._layout.date_order or not mostly(texts, dates.day_and_month):
             return self._layout.date_order != "month-first"
         seen: dict[tuple[int, int], None] = {}
         last = ""
@@ -188,7 +124,7 @@ class Times:
     def _number_parser(self, texts: list[str]) -> Callable[[str], float]:
         number, form = self._table.numbers(self._time.column), self._layout.time_format
         usual = statistics.median(map(number, texts))
-        named = [hint.casefold() for hint in (*self._hints, self._time.name)]
+        named = [hint.casefold() for hint in (*self._columns.hints, self._time.name)]
         unit_s = next((SECONDS_IN[hint] for hint in named if hint in SECONDS_IN), None)
         fine = any(re.search(r"[.,]\d{5}", text) for text in texts)
         if form == "excel" or (
@@ -199,10 +135,7 @@ class Times:
                     f"times such as {quoted(texts[0])} were taken as Excel's count of days. "
                     'If they are seconds, set time_format = "seconds".'
                 )
-            return lambda text: self._placed(
-                datetime.fromordinal(EPOCH.toordinal())
-                + (EPOCH.resolution * round((number(text) - _EXCEL_1970) * _DAY_S * 1e6))
-            )
+            return lambda text: self._placed(_EXCEL_DAY_0 + timedelta(days=number(text)))
         if form != "seconds":
             for size in (unit_s,) if unit_s else (1, 1e-3, 1e-6, 1e-9):
                 if _EPOCH_1990_S < usual * size < LAST_SECOND:
@@ -242,8 +175,3 @@ class Times:
             "taken as summer time until they step back, and as winter time from there."
         )
         return second if self._previous and first < self._previous - 60 else first
-
-
-def _mostly(texts: list[str], test: Callable[[str], object]) -> bool:
-    few = texts[:50]
-    return bool(few) and sum(bool(test(text)) for text in few) >= len(few) / 2

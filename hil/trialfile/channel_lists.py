@@ -95,7 +95,7 @@ class ChannelList:
             given = {key: text for key, n in self._columns.items() if (text := cells[n].strip())}
             name = given.pop(_CHANNEL, "")
             name = self._spellings.get(key_of(name), name)
-            if not name or (not given and "." not in name):
+            if key_of(name) in ("", "total", "sum") or (not given and "." not in name):
                 table.notes.assume(f"line {line} names no channel, and was left aside.")
             elif lines.setdefault(name, line) != line:
                 yield f"{table.name}, line {line}: line {lines[name]} has {quoted(name)} too."

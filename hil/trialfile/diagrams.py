@@ -8,7 +8,7 @@ from drivers.meaning import Meaning
 from drivers.tables.headings import Heading
 from drivers.tables.layout import Layout
 from drivers.tables.notes import quoted
-from drivers.tables.table import Table
+from drivers.tables.table import Table, listed
 from hil.trialfile.indicator import pitch_conversions
 from simulators.models.propeller.spec import PITCH_LIMIT, DiagramPoint, Propeller
 
@@ -26,7 +26,7 @@ _RANGES = {"J": 3.0, "angle": 360.0, "P/D": PITCH_LIMIT, "KQ": 5.0}
 _TIMES_TEN = re.compile(r"[x×*·]? ?10|10 ?[x×*·]? ?(kq)?", re.IGNORECASE)
 # At the bollard, KQ of the B-series and Ka series lies within a factor of two of this times (P/D)².
 _USUAL_KQ = 0.06
-_FAR_OFF = 4.0
+_FAR_OFF = 5.0
 
 
 def read_diagram(
@@ -69,7 +69,7 @@ def _readers(
     unknown = []
     for heading in table.headings:
         if not (named := heading.named(_ROLES)):
-            unknown.append(heading)
+            unknown.append(heading.text)
             continue
         role, unit = _ROLES[named[0]], named[1]
         tenfold = role == "10KQ" or (role == "KQ" and bool(_TIMES_TEN.fullmatch(unit or "")))
@@ -86,6 +86,8 @@ def _readers(
             f'a diagram needs the columns "J" and "KQ", and may have "angle" and "P/D". '
             f"{table.listing()}"
         )
+    if unknown and len(found) < len(_RANGES):
+        table.notes.assume(f"these columns were left aside: {listed(unknown)}.")
     if "angle" not in found:
         table.notes.assume('there is no "angle" column, so it was taken as flow from ahead.')
     if "P/D" not in found and propeller.controllable:

@@ -1,7 +1,8 @@
 """Which channel a log's column, or tag, carries, and how its cells become readings."""
 
 import difflib
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection
 from typing import NamedTuple
 
 from drivers.meaning import Meaning
@@ -13,6 +14,7 @@ from drivers.tables.notes import quoted
 from drivers.tables.table import Table
 from drivers.units import find_unit
 from hil.trialfile.catalogue import known_channels, wired_channels
+from hil.trialfile.consistency import MAX_CHANNELS
 from hil.trialfile.model import Sections
 from hil.trialfile.tables import LogSettings
 
@@ -26,6 +28,14 @@ class Match(NamedTuple):
     channel: str
     meaning: Meaning
     spec: ChannelSpec  # from the log's numbers to the channel's unit
+
+    @property
+    def suits(self) -> bool:
+        try:
+            Scale(self.channel, self.spec, self.meaning)
+        except ValueError:
+            return False
+        return True
 
 
 class Names:
@@ -51,24 +61,23 @@ class Names:
         return self._match(channel, mapped.model_copy(update={"unit": unit}))
 
     def as_named(self, heading: Heading) -> Match:
-        named = (
-            (key_of(heading.name), heading.unit)
-            if heading.name in self._meanings
-            else heading.named(self._by_key)
-        )
-        if named is None:
+        """Any heading that names no channel of the trial is a channel of the user's."""
+        named = heading.named(self._by_key)
+        if named is None or heading.name in self._meanings:
             return self._match(heading.name, ChannelSpec(unit=heading.unit))
-        channel = heading.name if heading.name in self._meanings else self._by_key[named[0]]
-        return self._match(channel, ChannelSpec(unit=named[1]))
+        match = self._match(self._by_key[named[0]], ChannelSpec(unit=named[1]))
+        if named[1] != heading.unit and not match.suits:  # main.generator_power_pct
+            return self._match(heading.name, ChannelSpec())
+        return match
 
-    def misspelt(self, heading: Heading) -> str | None:
+    def misspelt(self, channel: str) -> str | None:
         keys = {key_of(name): name for name in self.known}
-        close = difflib.get_close_matches(key_of(heading.name), keys, n=1, cutoff=0.8)
+        close = difflib.get_close_matches(key_of(channel), keys, n=1, cutoff=0.8)
         return keys[close[0]] if close else None
 
     def _match(self, channel: str, spec: ChannelSpec) -> Match:
-        meaning = self._meanings.get(channel) or Meaning(spec.unit or "")
-        if not meaning.unit:
+        meaning = self._meanings.get(channel)
+        if meaning is None or not meaning.unit:
             meaning = Meaning(spec.unit or "")
         wired = self._wired.get(channel)
         # The ship's own percent or degrees of pitch mean the same in a log as on the wire.
@@ -79,8 +88,39 @@ class Names:
         return Match(channel, meaning, spec)
 
 
-def cell_reader(table: Table, column: int, match: Match) -> CellReader:
-    """Raises ValueError if the unit does not suit the channel."""
+class Columns(ABC):
+    """A log's channels, whichever shape it has."""
+
+    def __init__(self, table: Table, names: Names) -> None:
+        self.found: dict[str, tuple[Match, str]] = {}  # with its heading or tag
+        self._table, self._names = table, names
+
+    @abstractmethod
+    def carried(self, cells: list[str], among: Collection[str]) -> list[str]:
+        """Which of these channels have a cell in this row."""
+
+    @abstractmethod
+    def read(self, line: int, cells: list[str], readings: dict[str, Reading]) -> int:
+        """Adds the row's readings, and says how many."""
+
+    def _reader(self, match: Match, column: int, label: str) -> CellReader | None:
+        """A wrong unit is refused on a channel that the trial uses, and costs any other itself."""
+        table = self._table
+        try:
+            reader = _cell_reader(table, column, match)
+        except ValueError as error:
+            fault = f"{quoted(label)}: {''.join(filter(str.isprintable, str(error)))}."
+            if match.channel in self._names.known:
+                raise table.refusal(fault) from None
+            table.notes.assume(f"{fault} It was left aside.")
+            return None
+        self.found.setdefault(match.channel, (match, label))
+        if len(self.found) > MAX_CHANNELS:
+            raise table.refusal(f"over the limit of {MAX_CHANNELS} channels. Export fewer.")
+        return reader
+
+
+def _cell_reader(table: Table, column: int, match: Match) -> CellReader:
     channel, notes = match.channel, table.notes
     judge = Scale(channel, match.spec, match.meaning).reading
     number = table.numbers(column, match.spec.unit or match.meaning.unit)

@@ -16,9 +16,11 @@ from drivers.tables.layout import Layout
 from drivers.tables.notes import quoted
 from drivers.tables.order import TimedRow, never_backwards, newest_first, sorted_by_time, timed_rows
 from drivers.tables.table import Table, listed
-from drivers.tables.times import EPOCH, Times, names_time
+from drivers.tables.time_columns import names_time
+from drivers.tables.times import EPOCH, Times
 from hil.trialfile.log_columns import Names
-from hil.trialfile.log_shapes import LONG_ROLES, Long, shape_of
+from hil.trialfile.log_long import LONG_ROLES, Long, long_columns
+from hil.trialfile.log_wide import Wide
 from hil.trialfile.model import Sections
 from hil.trialfile.tables import LogSettings
 
@@ -50,7 +52,8 @@ class Log:
         }
         own = [h for h in table.headings if h.name.casefold().startswith("record.")]  # an export's
         taken = {*self._times.columns, *self._only, *(heading.column for heading in own)}
-        self._shape = shape_of(table, names, settings, taken)
+        long = long_columns(table, names, settings, taken)
+        self._shape = Long(table, names, long) if long else Wide(table, names, taken)
         self._check_names()
         self._needs_sorting = self._is_unsorted()
         self._first_ms, periods = self._survey()
@@ -154,8 +157,8 @@ class Log:
 
     def _check_names(self) -> None:
         names, found = self._names, self._shape.found
-        strangers = [label for name, (_, label) in found.items() if name not in names.known]
-        guesses = {label: names.misspelt(Heading.parse(0, label)) for label in strangers[:100]}
+        strangers = [name for name in found if name not in names.known]
+        guesses = {label: names.misspelt(label) for label in strangers[:100]}
         hints = [
             f'{quoted(label)} is not a channel that the trial knows. Did you mean "{meant}"?'
             for label, meant in guesses.items()

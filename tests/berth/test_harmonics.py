@@ -21,7 +21,7 @@ def error_at_full_reach(days, seed):
     return np.sqrt(np.mean(np.abs(tide.flow - natural(wanted, seed)) ** 2)) / natural(hours).std()
 
 
-@pytest.mark.parametrize(("days", "most"), [(15, 0.45), (30, 0.45), (190, 0.05)])
+@pytest.mark.parametrize(("days", "most"), [(15, 0.3), (30, 0.3), (190, 0.03)])
 def test_the_error_at_the_furthest_reach(days, most):
     assert error_at_full_reach(days, seed=1) < most
 

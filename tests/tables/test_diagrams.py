@@ -62,7 +62,8 @@ def test_one_sheet_of_a_workbook(tmp_path):
 def test_an_open_water_curve_is_from_ahead_at_the_design_pitch(tmp_path):
     trial = trial_with(tmp_path, "J,KT,10KQ\n0,0.35,0.45\n0.4,0.22,0.31\n")
     assert trial.shaft[0].propeller.diagram == ((0, 0, 0.836, 0.045), (0.4, 0, 0.836, 0.031))
-    assert len(companion_notes(trial)) == 2
+    notes = " ".join(companion_notes(trial))
+    assert all(said in notes for said in ('aside: "KT"', "from ahead", "at the design pitch"))
 
 
 @pytest.mark.parametrize(

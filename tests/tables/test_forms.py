@@ -162,3 +162,9 @@ def test_a_choice_of_sheets_is_stated_or_set(tmp_path):
     assert play(tmp_path, content, 'sheet = "tuesday"').values("main.shaft_rpm") == [200]
     with pytest.raises(InputError, match='Its sheets: "Monday", "Tuesday"'):
         play(tmp_path, content, 'sheet = "Friday"')
+
+
+def test_thousands_marks_in_a_workbook_s_text_leave_its_true_numbers_alone(tmp_path):
+    rows = [["time", "main.generator_power [W]"], [0, "125.000"], [1, "125.500,5"], [2, 1.125]]
+    played = play(tmp_path, workbook(Log=rows))
+    assert played.values("main.generator_power") == [125, 125.5005, 0.001125]

@@ -103,3 +103,17 @@ def test_an_export_reads_back_whatever_the_mapping(tmp_path, mode, settings):
     assert list(played.log.channels) == ["main.shaft_torque", "=oil"]
     assert (played.values("main.shaft_torque"), played.notes) == ([73.125, "bad"], "")
     assert played.log.simulated == (mode == "simulated")
+
+
+def test_a_long_log_s_row_with_no_unit_has_its_tag_s_and_a_wrong_one_is_bad(tmp_path):
+    units = ["", "W", "mile", "kW"]
+    rows = "".join(f"{n};main.generator_power;500;{unit}\n" for n, unit in enumerate(units))
+    played = play(tmp_path, f"time;tag;value;unit\n{rows}")
+    assert played.values("main.generator_power") == [0.5, 0.5, "bad", 500]
+    assert '(line 4; "mile")' in played.notes
+
+
+def test_a_suffix_that_is_not_the_channel_s_unit_makes_another_channel(tmp_path):
+    names = ["main.shaft_torque", "main.shaft_torque_pct", "main.shaft_torque_min"]
+    played = play(tmp_path, f"time,{','.join(names)}\n0,70,92,68\n")
+    assert [played.values(name) for name in names] == [[70], [92], [68]]

@@ -128,3 +128,8 @@ def test_any_other_form_is_asked_for_and_can_be_given(tmp_path):
 def test_a_zone_s_abbreviation_is_refused_in_the_trial_file(tmp_path):
     with pytest.raises(InputError, match=r'log\.time_zone: "CET" is no time zone'):
         play(tmp_path, log_of("0"), 'time_zone = "CET"')
+
+
+def test_a_tide_table_s_clock_with_no_colon(tmp_path):
+    played = play(tmp_path, log_of("14.03.2026;0950", "14.03.2026;1005", heading="Date (UTC);Time"))
+    assert (played.start, played.times, played.notes) == ("2026-03-14T09:50:00", [0, 900], "")

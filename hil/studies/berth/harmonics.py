@@ -11,7 +11,7 @@ DAY_S = 86_400.0
 # Two constituents can be told apart only over a whole beat between them (Rayleigh's criterion).
 SPRINGS_AND_NEAPS_DAYS = 14.8  # M2 from S2
 _PERIGEE_DAYS = 27.6  # M2 from N2
-_SEASONS_DAYS = 182.7  # S2 from K2, and K1 from P1
+SEASONS_DAYS = 182.7  # S2 from K2, and K1 from P1
 _LEAST_COVERAGE = 0.8
 _LEAST_EXPLAINED = 0.75  # of the variance
 _HARMLESS_M_S = 0.1
@@ -30,7 +30,7 @@ def reach_days(record_days: float) -> float:
         return 0.0
     if record_days < _PERIGEE_DAYS:
         return 7.0
-    return 60.0 if record_days < _SEASONS_DAYS else 365.0
+    return 60.0 if record_days < SEASONS_DAYS else 365.0
 
 
 def predict(
@@ -87,4 +87,4 @@ def predict(
             f"{name}: the tide leaves {unexplained:.2f} m/s of this current unexplained, so it "
             "cannot be predicted. Study a time within the table."
         )
-    return Prediction(tide_at(wanted_s), days, len(fit.name), unexplained)
+    return Prediction(tide_at(wanted_s), float(days), len(fit.name), unexplained)

@@ -73,7 +73,10 @@ def from_table(
             f"the current beyond {table.name}",
             "predicted",
             f"{tide.constituents} tidal constituents fitted to {tide.record_days:.0f} days, which "
-            f"leave {tide.unexplained_m_s:.2f} m/s unexplained; wind and rivers are not foreseen",
+            f"leave {tide.unexplained_m_s:.2f} m/s unexplained; wind and rivers are not foreseen"
+            + (
+                "; expect an error of up to a quarter" * (tide.record_days < harmonics.SEASONS_DAYS)
+            ),
         )
     if not np.isfinite(flow).any():
         raise InputError(f"{table.name}: the time studied falls in a gap of it. Choose another.")
