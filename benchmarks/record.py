@@ -42,9 +42,13 @@ propeller = { kind = "cpp", diameter_m = 2.9, pitch_ratio = 0.836 }
 """
 DERIVED = {
     **dict.fromkeys(["main.torque_pct", "main.power_pct", "main.rpm_pct"], 100.0),
-    "main.torque_knm": 73.0, "main.torque_ratio": 0.96, "main.still_water_knm": 76.0,
-    "main.still_water_low_knm": 75.0, "main.still_water_high_knm": 77.0,
-    "inflow.speed": 1.5, "inflow.angle": 20.0,
+    "main.torque_knm": 73.0,
+    "main.torque_ratio": 0.96,
+    "main.still_water_knm": 76.0,
+    "main.still_water_low_knm": 75.0,
+    "main.still_water_high_knm": 77.0,
+    "inflow.speed": 1.5,
+    "inflow.angle": 20.0,
 }
 
 

@@ -21,6 +21,7 @@ class Backlog:
         self.size = 0
         self._chain = chain
         self._numbers = {name: number for number, name in enumerate(names)}
+        self._names_told = len(names)
         self._block = Block()
         self._elapsed_ms = 0
         self._clock_ms = 0  # UTC less trial time, as last told
@@ -50,10 +51,10 @@ class Backlog:
                 self._elapsed_ms,
             )
             return
-        known = len(self._numbers)
         body = block.pack(self._numbers)
-        if len(self._numbers) > known:
-            self.link(NAMES, to_json(list(self._numbers)[known:]))
+        if len(self._numbers) > self._names_told:
+            self.link(NAMES, to_json(list(self._numbers)[self._names_told :]))
+            self._names_told = len(self._numbers)
         self.link(SAMPLES, body)
         self.admit_loss()
 

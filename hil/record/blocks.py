@@ -62,7 +62,11 @@ class Block:
             details = {place: reason for place, reason in enumerate(reasons) if reason}
         counts = _COUNTS.pack(len(self.items), len(values))
         tables = _planes(np.array(self.items, ITEM)) + _planes(values)
-        return counts + zlib.compress(tables + to_json(details))
+        # The low six bytes of measured values are noise, best coded apart from the rest.
+        start, end = len(tables) - 8 * len(values), len(tables) - 2 * len(values)
+        return counts + _deflated(
+            tables[:start], tables[start:end], tables[end:] + to_json(details)
+        )
 
 
 class Tables(NamedTuple):
@@ -113,6 +117,13 @@ def items_of(tables: Tables, names: Sequence[str]) -> Iterator[Batch | Tick]:
             yield Tick(elapsed_ms / 1000, elapsed_ms + clock_ms, derived)
         else:
             yield Batch(elapsed_ms / 1000, own)
+
+
+def _deflated(*parts: bytes) -> bytes:
+    """One zlib stream, in which each part has a Huffman code of its own."""
+    packer = zlib.compressobj()
+    coded = [packer.compress(part) + packer.flush(zlib.Z_BLOCK) for part in parts]
+    return b"".join(coded) + packer.flush()
 
 
 def _planes(table: NDArray[np.void]) -> bytes:

@@ -11,8 +11,8 @@ from filelock import FileLock, Timeout
 from drivers.errors import InputError
 from hil.record.format import APPLICATION_ID, FORMAT, SAMPLES, TABLES, TRIGGERS, Row
 
-# Entries of one or two kilobytes would leave a fifth of each usual 4096-byte page empty.
-_PAGE_SIZE = 1024
+# Entries are about a kilobyte; in larger pages they can leave a third of the file empty.
+_PAGE_SIZE = 512
 _PATIENCE_S = 5.0
 
 

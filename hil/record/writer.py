@@ -20,6 +20,7 @@ from hil.status.snapshot import Mode, Seal
 
 COMMIT_EVERY_S = 0.5
 _WAIT_ABOVE_BYTES = 2_000_000
+_ROWS_IN_A_COMMIT = 500
 
 
 class RecordWriter:
@@ -76,19 +77,21 @@ class RecordWriter:
         with self._disk:
             with self._lock:
                 self._backlog.end_block()
-                rows = self._backlog.rows.copy()
-            if not rows:
-                return
-            try:
-                self._store.commit(rows, self._chain.sign_head(rows[-1]))
-            except sqlite3.Error as error:
-                self.fault = (
-                    f"The record cannot be written ({error}). Make room on the disk: "
-                    "readings wait in memory, and recording resumes by itself."
-                )
-                return
-            with self._lock:
-                self._backlog.saved(len(rows))
+                waiting = len(self._backlog.rows)
+            while waiting:
+                # A long backlog goes in parts, so that whatever room there is gets used.
+                rows = self._backlog.rows[: min(waiting, _ROWS_IN_A_COMMIT)]
+                try:
+                    self._store.commit(rows, self._chain.sign_head(rows[-1]))
+                except sqlite3.Error as error:
+                    self.fault = (
+                        f"The record cannot be written ({error}). Make room on the disk: "
+                        "readings wait in memory, and recording resumes by itself."
+                    )
+                    return
+                with self._lock:
+                    self._backlog.saved(len(rows))
+                waiting -= len(rows)
             self.fault = ""
 
     def close(self) -> None:
@@ -158,4 +161,7 @@ class RecordWriter:
             self._wake.wait(due - time.monotonic())
             self._wake.clear()
             due = time.monotonic() + COMMIT_EVERY_S
-            self.flush()
+            try:
+                self.flush()
+            except Exception as error:  # were this thread to die, recording would stop unseen
+                self.fault = f"Some readings could not be recorded ({error!r})."

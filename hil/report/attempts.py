@@ -139,7 +139,15 @@ def _title(step: StepEnded) -> str:
 
 def _figure_row(figure: Figure) -> list[Words]:
     mark = "" if figure.passed is None else verdict_mark("pass" if figure.passed else "fail")
-    return [figure.name, number(figure.value), figure.unit, figure.limit or UNKNOWN, mark]
+    value = figure.value
+    rounded = value is not None and abs(value) < 10 and value == round(value, 2)
+    return [
+        figure.name,
+        number(value, 2 if rounded else None),
+        figure.unit,
+        figure.limit or UNKNOWN,
+        mark,
+    ]
 
 
 def _spread_row(label: str, unit: str, spread: Spread, factor: float = 1.0) -> list[Words]:

@@ -12,7 +12,13 @@ from hil.record.reader import Samples
 from hil.record.verify import Progress
 from hil.report.history import History
 
-_DERIVED_UNITS = {"_pct": "%", "_knm": "kNm", "inflow.speed": "m/s", "inflow.angle": "deg"}
+_DERIVED_UNITS = {
+    "_pct": "%",
+    "_kw": "kW",
+    "_knm": "kNm",
+    "inflow.speed": "m/s",
+    "inflow.angle": "deg",
+}
 _DERIVED_STALE_AFTER_S = 3.0
 _CLOCK_STEP_MS = 1000
 

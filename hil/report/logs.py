@@ -104,8 +104,8 @@ def _orders(history: History) -> Iterator[list[Words]]:
             values = [order.event.value for order in orders]
             span = " to ".join(dict.fromkeys(f"{each:.4g}" for each in (min(values), max(values))))
             text = (
-                f"{channel}, {span}: {len(orders) - confirmed} sent, {confirmed} read back, "
-                f"until {clock(orders[-1].utc_ms)}"
+                f"{channel}, {span}: {len(orders) - confirmed} sent, {confirmed} read back "
+                f"by {clock(orders[-1].utc_ms)}"
             )
             yield [moment(orders[0].utc_ms), "Orders", text, operator]
 

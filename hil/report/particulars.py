@@ -115,10 +115,8 @@ def _addresses(instrument: Instrument, history: History) -> list[str]:
     found = []
     for name in instrument.channels:
         origins = [run.event.channels[name] for run in history.runs if name in run.event.channels]
-        found += [
-            f"{name}: {origin.address}{' (loopback)' if origin.loopback else ''}"
-            for origin in origins
-        ] or [f"{name}: not recorded"]
+        found += [each.address + (" (loopback)" if each.loopback else "") for each in origins]
+        found += [] if origins else [f"{name} was not recorded"]
     return list(dict.fromkeys(found))
 
 

@@ -15,7 +15,7 @@ from hil.report.scan import Trace
 from hil.status.conduct import Area
 
 _WIDTH_IN = 6.7
-_PANEL_IN, _TITLE_IN, _AXIS_IN = 0.62, 0.24, 0.36
+_PANEL_IN, _TITLE_IN, _AXIS_IN = 1.1, 0.28, 0.36
 _STYLE: Any = {"font.size": 7, "axes.linewidth": 0.5, "svg.fonttype": "none", "grid.linewidth": 0.4}
 _AREA_COLOURS = {"limit": NAVY, "overload": AMBER, "low-load": GREY, "barred": RED}
 
@@ -28,7 +28,7 @@ class Panel(NamedTuple):
 
 
 @matplotlib.rc_context(_STYLE)
-def trend(panels: Sequence[Panel], shaded: Sequence[tuple[float, float]] = ()) -> list[Picture]:
+def trend(panels: Sequence[Panel], held: Sequence[tuple[float, float]] = ()) -> list[Picture]:
     """Panels above one another on one time axis; nothing if none has data."""
     panels = [panel for panel in panels if any(panel.traces.values())]
     if not panels:
@@ -43,12 +43,13 @@ def trend(panels: Sequence[Panel], shaded: Sequence[tuple[float, float]] = ()) -
         bottom_in = _AXIS_IN + place * (_PANEL_IN + _TITLE_IN)
         axes = figure.add_axes((0.06, bottom_in / height_in, 0.925, _PANEL_IN / height_in))
         _draw_panel(axes, panel, span.start_s, size_s)
-        bars = [((start - span.start_s) / size_s, (end - start) / size_s) for start, end in shaded]
-        axes.broken_barh(bars, (0, 0.05), transform=axes.get_xaxis_transform(), color=TEAL, lw=0)
         axes.set_xlim(0, length_s / size_s)
         axes.tick_params(labelbottom=place == 0, length=2, width=0.5)
-    held = "; the bar marks the time held" if shaded else ""
-    figure.text(0.52, 0.03 / height_in, f"Time, {unit}{held}", ha="center", va="bottom")
+    bars = [((start - span.start_s) / size_s, (end - start) / size_s) for start, end in held]
+    lowest = figure.axes[0]
+    lowest.broken_barh(bars, (0, 0.05), transform=lowest.get_xaxis_transform(), color=AMBER, lw=0)
+    key = "; the amber bar marks the time held" if held else ""
+    figure.text(0.52, 0.03 / height_in, f"Time, {unit}{key}", ha="center", va="bottom")
     return [_picture(figure)]
 
 
@@ -98,9 +99,9 @@ def _draw_panel(axes: Axes, panel: Panel, start_s: float, size_s: float) -> None
     spare = max(panel.least_span - (top - bottom), 0) / 2
     lowest = bottom - spare if bottom < 0 else max(bottom - spare, 0)
     axes.set_ylim(lowest, max(top + spare, lowest + panel.least_span))
-    axes.yaxis.set_major_locator(MaxNLocator(3, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.ticklabel_format(useOffset=False, style="plain")
-    axes.text(0, 1.06, panel.title, transform=axes.transAxes, color=NAVY, weight="bold")
+    axes.text(0, 1.04, panel.title, transform=axes.transAxes, color=NAVY, weight="bold")
     if len(lines) > 1:
         axes.legend(
             lines.values(),

@@ -24,7 +24,7 @@ from hil.report.page import (
 )
 from hil.report.plots import Panel, trend
 from hil.report.scan import Scan
-from hil.report.summary import summary
+from hil.report.summary import result, summary
 from hil.report.wording import MEANING_OF_STAMP, moment, record_facts, seal_line
 
 _SCOPE = (
@@ -65,6 +65,7 @@ def _pieces(history: History, progress: Progress) -> Iterator[Piece]:
     points = load_points(history, scan)
     scan.run(lambda share: progress(0.5 * share))
 
+    yield Paragraph(result(history))
     yield from particulars.ship_and_conditions(history, whole["inflow.speed"])
     yield from particulars.instruments(history)
     power = Panel("Engine power, % of rated", {name: whole[f"{name}.power_pct"] for name in shafts})

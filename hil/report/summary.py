@@ -26,21 +26,10 @@ class _Line(NamedTuple):
 
 
 def summary(history: History, scan: Scan, overview: Sequence[Piece]) -> Together:
-    lines = _lines(history)
-    pieces: list[Piece] = [Section("Summary of verdicts")]
-    if lines:
-        programme = lines[: len(history.trials[-1].step)]
-        tally = Counter(line.outcome for line in programme)
-        passed = tally.pop("pass", 0)
-        others = "".join(f"; {outcome}: {count}" for outcome, count in tally.items())
-        text = f"{passed} of {counted(len(programme), 'step')} passed{others}."
-        headings = ["No.", "Step", "Target", "Held", "Earlier attempts", "Verdict"]
-        pieces.append(
-            Paragraph(Marked(text, "bad" if "fail" in tally else "doubt" if tally else "good"))
-        )
-        pieces.append(Table("rwwrll", headings, [_row(line) for line in lines]))
-    else:
-        pieces.append(Paragraph("The trial file has no programme."))
+    pieces: list[Piece] = [Section("Summary of verdicts"), Paragraph(result(history))]
+    if lines := _lines(history):
+        headings = ["No.", "Step", "Target", "Held", "Earlier", "Verdict"]
+        pieces.append(Table("rlwrll", headings, [_row(line) for line in lines]))
     if programme_note := history.trials[-1].programme.note:
         pieces.append(Paragraph(Marked(programme_note, "quiet")))
     if remarks := list(_remarks(history, scan)):
@@ -48,6 +37,19 @@ def summary(history: History, scan: Scan, overview: Sequence[Piece]) -> Together
     if overview:
         pieces += [Section("The whole trial", level=2), *overview]
     return Together(pieces, shrink=True)
+
+
+def result(history: History) -> Marked:
+    programme = _lines(history)[: len(history.trials[-1].step)]
+    if not programme:
+        return Marked("The trial file has no programme.", "quiet")
+    tally = Counter(line.outcome for line in programme)
+    passed = tally.pop("pass", 0)
+    others = "".join(f"; {outcome}: {count}" for outcome, count in tally.items())
+    text = f"{passed} of {counted(len(programme), 'step')} passed{others}."
+    if tally.keys() & {"not run", "not finished"}:
+        text += " The programme is unfinished."
+    return Marked(text, "bad" if "fail" in tally else "doubt" if tally else "good")
 
 
 def _lines(history: History) -> list[_Line]:

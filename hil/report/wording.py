@@ -78,8 +78,9 @@ def describe(event: object) -> Told | None:
         case events.AlarmChanged():
             return Told(f"Alarm {event.change}", event.operator, event.text)
         case events.ControlChanged():
-            state = "Disarmed" if event.mode == "disarmed" else f"Armed ({event.mode})"
-            return Told("Automatic hold", event.operator, _joined(state, event.reason))
+            armed = "Armed" if event.mode == "hold" else "Armed, each order to be confirmed"
+            state = _joined("Disarmed", event.reason) if event.mode == "disarmed" else armed
+            return Told("Automatic hold", event.operator, state)
         case events.OrderMade():
             order = f"{event.channel} = {event.value:.6g}"
             return Told(f"Order {event.outcome}", event.operator, _joined(order, event.reason))

@@ -2,6 +2,7 @@ import shutil
 import sqlite3
 import threading
 import time
+from contextlib import suppress
 
 import pytest
 
@@ -217,6 +218,20 @@ def test_a_flat_out_run_waits_for_the_disk_instead_of_filling_memory(path, monke
         for _ in range(20):
             scribe.event(events.Note("x" * 600, ""))
             assert scribe.writer._backlog.size <= 1000
+
+
+def test_a_reading_that_cannot_be_packed_is_an_alarm_and_recording_goes_on(path, monkeypatch):
+    monkeypatch.setattr(writer, "COMMIT_EVERY_S", 0.01)
+    with RecordWriter(path, "live") as live:
+        deadline = time.monotonic() + 20
+        while "could not be recorded" not in live.fault:
+            assert time.monotonic() < deadline
+            live.append(Batch(1.0, [Reading("a", "text")]))
+            time.sleep(0.001)
+        with suppress(ValueError):
+            live.flush()
+        live.append(good := Batch(2.0, [Reading("b", 1.0)]))
+    assert list(Record(path).items()) == [good]
 
 
 def test_sql_cannot_change_an_entry_by_accident(path):

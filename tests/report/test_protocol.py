@@ -83,7 +83,7 @@ def test_the_heading_flags_expired_calibration_loopback_and_a_missing_zero(path,
     assert "IMO number | 1234567" in words and "Water depth | 8.5 m" in words
     assert "4711 | – | 2025-02-28 | 2026-02-28\nEXPIRED" in words
     assert words.count("EXPIRED") == 1  # the other is good to the end of its last day
-    assert "main.shaft_torque: 127.0.0.1:502 (loopback)" in words
+    assert "EXPIRED | 127.0.0.1:502 (loopback)" in words
     assert "No torque zero was taken on main" in words
 
 
