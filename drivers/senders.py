@@ -1,6 +1,7 @@
 """Guards for links on which anyone may talk."""
 
-MAX_MESSAGES_PER_S = 250.0  # for one topic or one kind of sentence
+MAX_MESSAGES_PER_S = 250.0  # for one channel
+_LONGEST_BURST = 5000.0
 
 
 class SoleSender:
@@ -23,14 +24,14 @@ class SoleSender:
 
 
 class RateLimit:
-    """Lets a burst of one second's worth through, and then no more than the limit."""
+    """Lets a burst through, and then no more than the limit."""
 
     def __init__(self) -> None:
-        self._allowance, self._at = MAX_MESSAGES_PER_S, 0.0
+        self._allowance, self._at = _LONGEST_BURST, 0.0
 
     def admits(self, now: float) -> bool:
         earned = (now - self._at) * MAX_MESSAGES_PER_S
-        self._allowance, self._at = min(self._allowance + earned, MAX_MESSAGES_PER_S), now
+        self._allowance, self._at = min(self._allowance + earned, _LONGEST_BURST), now
         if self._allowance < 1:
             return False
         self._allowance -= 1

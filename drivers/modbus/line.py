@@ -145,6 +145,8 @@ class Line:
             for reply in self._replies():
                 if self._answers(reply, request, size):
                     return reply
+                if reply.transaction and reply.transaction == request.transaction_id:
+                    raise NoAnswer(f"the answer is to another request, from unit {reply.unit}")
                 self._note_stray(reply)
             self._buffer += await stream.read()
 

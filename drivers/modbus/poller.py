@@ -22,6 +22,7 @@ _LONGEST_REST_S = 10.0
 _NOTABLE_AGE_S = 0.05
 _CHANCES_ON_A_NOISY_LINE = 8
 _REGROUP_S = 30.0
+_LONGEST_QUEUE_S = 1.5
 
 
 class Poller:
@@ -51,7 +52,12 @@ class Poller:
 
     async def write(self, channel: str, value: float) -> float:
         register = self._feed.registers[channel]
-        await self._unit.write(register.span, self._feed.order_words(channel, value))
+        data = self._feed.order_words(channel, value)
+        try:  # an order that has waited this long for its turn is out of date
+            async with asyncio.timeout(_LONGEST_QUEUE_S + self._feed.source.timeout_s):
+                await self._unit.write(register.span, data)
+        except TimeoutError:
+            raise LinkError(f"the line was too busy to take {channel} in time") from None
         reading = register.decode((await self._unit.read(register.span))[0])
         if reading.value is None:
             raise LinkError(f"{channel} reads back badly: {reading.detail}")

@@ -17,7 +17,9 @@ from drivers.errors import InputError, LinkError
 from drivers.mqtt.spec import Broker
 from drivers.stream import CONNECT_TIMEOUT_S, why_unreachable
 
-KEEPALIVE_S = 2  # a frozen broker is given up after two of these
+# A frozen broker is given up after two of these. aiomqtt pings up to a second late, and a
+# broker allows half as long again, so it cannot be much shorter.
+KEEPALIVE_S = 4
 _GOODBYE_S = 0.25
 _LOGIN_REFUSED = (134, 135)
 

@@ -15,6 +15,7 @@ from drivers.reading import Quality, Sink
 from drivers.stream import RETRY_S
 
 _READ_BACK_S = 1.0
+_ROUNDING = 1e-3  # what a device may make of an order that it accepts
 _LONGEST_RETRY_S = 1.0
 
 
@@ -57,7 +58,7 @@ class Subscriber:
                 # Never retained or queued: an order must not arrive after its time.
                 await self._client.publish(topic, payload, qos=0, retain=False, timeout=math.inf)
                 # A report of the previous order may be on its way already.
-                while read_back is None or not math.isclose(read_back, value, rel_tol=1e-6):
+                while read_back is None or not math.isclose(read_back, value, rel_tol=_ROUNDING):
                     read_back = await heard.get()
         except (TimeoutError, aiomqtt.MqttError):
             if read_back is None:

@@ -88,7 +88,6 @@ class NmeaFeed(Feed):
         self._unfinished = b""
         self._heard: dict[str, None] = {}  # names of sentences and instruments, for the hints
         self._has_bytes = False
-        self.corrupt = 0  # wanted sentences that failed their checksum
 
     def receive(self, data: bytes, now: float) -> list[Batch]:
         """One batch for each wanted sentence that these bytes complete."""
@@ -128,7 +127,6 @@ class NmeaFeed(Feed):
         try:
             parsed = pynmea2.parse(text, check=self.source.require_checksum)
         except pynmea2.ParseError:
-            self.corrupt += 1
             return list(self._complaints(listeners, text, now))
         readings = []
         for fields in _groups(sentence, parsed.data):
@@ -154,11 +152,12 @@ class NmeaFeed(Feed):
 
     def _complaints(self, listeners: list[Listener], text: str, now: float) -> Iterator[Reading]:
         why = "wrong checksum" if "*" in text else "no checksum: see require_checksum"
-        for each in listeners:
-            if self._admits(each, now):
-                for reading in self.unless_fresh(Reading(each.name, None, Quality.BAD, why), now):
-                    each.text = text
-                    yield reading
+        for each in (each for each in listeners if self._admits(each, now)):
+            if complaint := self.unless_fresh(Reading(each.name, None, Quality.BAD, why), now):
+                each.text = text
+                yield from complaint
+            else:
+                self.tally[Quality.BAD] += 1
 
     def _admits(self, each: Listener, now: float) -> bool:
         if each.limit.admits(now):

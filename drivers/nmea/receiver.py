@@ -7,11 +7,14 @@ from contextlib import closing
 from drivers.clock import Clock
 from drivers.errors import LinkError
 from drivers.nmea.feed import NmeaFeed
-from drivers.nmea.spec import NmeaSerialSource, NmeaUdpSource
+from drivers.nmea.spec import NmeaSerialSource, NmeaTcpSource, NmeaUdpSource
 from drivers.reading import Sink
 from drivers.serial_port import open_serial
 from drivers.spec import ChannelSpec
 from drivers.stream import RETRY_S, Stream, connect_tcp, listen_udp
+
+MAX_BYTES_PER_S = 400_000
+_HELPING = 2000
 
 
 class Receiver:
@@ -37,7 +40,6 @@ class Receiver:
         return await (listen_udp if isinstance(source, NmeaUdpSource) else connect_tcp)(source)
 
     async def _listen(self, stream: Stream, sink: Sink) -> None:
-        """Returns when it falls silent: a converter that has rebooted leaves a socket mute."""
         for feed in self._feeds:
             feed.restart()
         while True:
@@ -46,16 +48,25 @@ class Receiver:
                     data = await stream.read()
             except TimeoutError:
                 self._report(self._silence())
-                return
-            self._report()
+                if isinstance(self._feeds[0].source, NmeaTcpSource):
+                    return  # a converter that has rebooted leaves the old socket mute
+            else:
+                self._report()
+                await self._deliver(data, sink)
+
+    async def _deliver(self, data: bytes, sink: Sink) -> None:
+        """In helpings, so that a flood cannot hold up the other links."""
+        for start in range(0, len(data), _HELPING):
+            if start:
+                await asyncio.sleep(_HELPING / MAX_BYTES_PER_S)
             for feed in self._feeds:
-                for batch in feed.receive(data, self._clock.now()):
+                for batch in feed.receive(data[start : start + _HELPING], self._clock.now()):
                     sink(batch)
 
     def _silence(self) -> str:
         source = self._feeds[0].source
         if isinstance(source, NmeaUdpSource) and source.loopback:
-            return "nothing arrives: to hear the network, set host to this computer's address on it"
+            return 'nothing arrives: to hear other computers, set host = "0.0.0.0"'
         return "the port is open, but nothing arrives"
 
     def _report(self, fault: str = "") -> None:

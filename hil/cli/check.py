@@ -17,9 +17,16 @@ from hil.trial.planning import warnings_of
 from hil.trialfile.companions import companion_notes
 from hil.trialfile.load import load_trial, study_inputs
 from hil.trialfile.model import TrialFile
+from simulators.models.spec import Spec
 
 CHECK_FAILED = 1
 _RAW_SHOWN = 19  # four registers
+_STUDY_INPUTS = {
+    "berth": "BerthInputs",
+    "take_home": "TakeHomeInputs",
+    "kite": "KiteInputs",
+    "turning": "TurningInputs",
+}
 
 
 def command(
@@ -51,13 +58,20 @@ def command(
 def _check_studies(trial: TrialFile) -> None:
     refusals = []
     for name in trial.study:
-        inputs = importlib.import_module(f"hil.studies.{name}.inputs")
         try:
-            study_inputs(trial, name, getattr(inputs, f"{name.title().replace('_', '')}Inputs"))
+            study_inputs(trial, name, _inputs_of(name))
         except InputError as refusal:
             refusals.append(str(refusal))
     if refusals:
         raise InputError("\n".join(refusals))
+
+
+def _inputs_of(study: str) -> type[Spec]:
+    if study not in _STUDY_INPUTS:
+        return Spec  # it takes options, and no keys
+    module = importlib.import_module(f"hil.studies.{study}.inputs")
+    inputs: type[Spec] = getattr(module, _STUDY_INPUTS[study])
+    return inputs
 
 
 def _show(found: Survey, trial: TrialFile) -> None:

@@ -116,7 +116,7 @@ async def test_a_frozen_broker_is_given_up_and_found_again(broker, monkeypatch):
 async def test_tls_with_a_password_that_is_shown_nowhere(tmp_path, monkeypatch):
     write_certificates(tmp_path)
     users = tmp_path / "users"
-    subprocess.run([require("mosquitto_passwd"), "-cb", users, "trial", SECRET], check=True)  # noqa: ASYNC221
+    subprocess.run([require("mosquitto_passwd"), "-c", "-b", users, "trial", SECRET], check=True)  # noqa: ASYNC221
     settings = (
         f"certfile {tmp_path}/broker.pem\nkeyfile {tmp_path}/broker.key\npassword_file {users}"
     )

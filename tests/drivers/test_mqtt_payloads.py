@@ -63,7 +63,7 @@ def test_a_clock_that_runs_ahead_is_believed_only_while_it_moves():
 
 def test_a_flood_is_thinned_and_said():
     feed, hear = listening(speed={})
-    assert 490 <= sum(bool(hear(1, at=i / 5000)) for i in range(5000)) <= 500
+    assert 5240 <= sum(bool(hear(1, at=i / 6000)) for i in range(6000)) <= 5250
     assert "over the limit" in feed.warning
 
 

@@ -53,7 +53,7 @@ class ModbusServer(Server):
             while received and (frame := self._framer.decode(received))[0]:
                 used, unit, transaction, request = frame
                 received = received[used:]
-                if request and (reply := self._reply(unit, request)):
+                if request and (reply := self.reply(unit, request)):
                     writer.write(self._framer.encode(reply, unit, transaction))
             await writer.drain()
 
@@ -67,7 +67,7 @@ class ModbusServer(Server):
             for address in range(register.span.start, register.span.end):
                 self._map[unit, register.span.table, address].append((register, feed.source.name))
 
-    def _reply(self, unit: int, request: bytes) -> bytes | None:
+    def reply(self, unit: int, request: bytes) -> bytes | None:
         function = request[0]
         self.panel.writes += function in _WRITES
         try:

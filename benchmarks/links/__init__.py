@@ -1,0 +1,1 @@
+"""How the links and the service keep up with a busy ship."""

@@ -1,0 +1,98 @@
+"""Whatever bytes arrive, a parser neither raises nor gives out an unsound value as good.
+
+Each `survives_*` function is also a target for a coverage-guided fuzzer such as atheris.
+"""
+
+import math
+from contextlib import suppress
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from drivers.clock import VirtualClock
+from drivers.errors import LinkError
+from drivers.modbus.codec import ORDERS, TYPES
+from drivers.modbus.feed import ModbusFeed
+from drivers.modbus.framing import rtu_replies, tcp_replies
+from drivers.mqtt.feed import MqttFeed
+from drivers.nmea.feed import NmeaFeed
+from drivers.reading import Quality
+from simulators.rig.wire.modbus import ModbusServer
+from simulators.rig.wire.panel import Panel
+from tests.drivers.bench import meanings_of, register, source
+from tests.drivers.test_nmea import CASES
+from tests.modbus_peer import with_crc
+
+NMEA = source("nmea-tcp", {str(i): case[2] for i, case in enumerate(CASES)}, require_checksum=False)
+MQTT = source(
+    "mqtt",
+    {
+        "speed": {"topic": "t"},
+        "set": {"topic": "t", "field": "a.0.b"},
+        "rpm": {"topic": "+", "field": "v", "time_field": "t"},
+    },
+)
+MODBUS = source(
+    "modbus-tcp",
+    {type_: register(i, type_, order=ORDERS[i % 4]) for i, type_ in enumerate(TYPES)}
+    | {
+        "pitch": register(1, "float32", curve=((4, -1), (20, 1))),
+        "set": register(2, "float64", direction="from", scale=1e9),
+        "main.rpm_order": register(20, "float32"),
+    },
+)
+SEEDS = [
+    *(f"${case[0]}\n".encode() for case in CASES),
+    b'{"a": [{"b": "1,5"}], "v": {"value": 1e2}, "t": "2026-03-01T12:00:00+01:00"}',
+    b'{"v": 1, "t": 1772366400000}',
+    with_crc(b"\1\3\4\x42\xf7\0\0"),
+    b"\0\1\0\0\0\5\1\3\2\0\7",
+    b"\x10\0\x14\0\2\4\x43\xc8\0\0",
+]
+FINDINGS = []
+
+
+def assert_sound(feed, readings):
+    for reading in readings:
+        assert reading.detail.isprintable()
+        assert math.isfinite(reading.age_s)
+        assert math.isfinite(reading.value) if reading.quality is Quality.GOOD else reading.detail
+    for diagnosis in feed.diagnose().values():
+        assert "".join([diagnosis.raw, *diagnosis.hints]).isprintable()
+
+
+def survives_as_nmea(data):
+    feed = NmeaFeed(NMEA, meanings_of(NMEA))
+    assert_sound(feed, [r for batch in feed.receive(data + b"\n", 0) for r in batch.readings])
+
+
+def survives_as_mqtt(data):
+    feed = MqttFeed(MQTT, meanings_of(MQTT), VirtualClock())
+    assert_sound(feed, feed.receive("t", data, 0).readings)
+
+
+def survives_as_modbus(data):
+    assert all(len(reply.pdu) >= 2 for reply in rtu_replies(bytearray(data)))
+    with suppress(LinkError):
+        assert all(len(reply.pdu) >= 2 for reply in tcp_replies(bytearray(data)))
+    feed, words = ModbusFeed(MODBUS, meanings_of(MODBUS)), data.ljust(44, b"\0")
+    readings = [r.decode(words[2 * r.span.start : 2 * r.span.end]) for r in feed.registers.values()]
+    assert_sound(feed, feed.batch(0, readings).readings)
+    assert ModbusServer([feed], Panel([MODBUS], None)).reply(1, data or b"\0")
+
+
+TARGETS = (survives_as_nmea, survives_as_mqtt, survives_as_modbus)
+
+
+@settings(max_examples=100)
+@given(st.sampled_from(SEEDS), st.integers(0, 60), st.integers(0, 8), st.binary(max_size=12))
+def test_a_damaged_message(seed, place, lost, noise):
+    for survives in TARGETS:
+        survives(seed[:place] + noise + seed[place + lost :])
+
+
+@pytest.mark.parametrize("data", FINDINGS, ids=range(len(FINDINGS)))
+def test_what_once_broke_a_parser(data):
+    for survives in TARGETS:
+        survives(data)
