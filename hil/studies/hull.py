@@ -18,6 +18,8 @@ from simulators.models.powering.holtrop import (
 from simulators.models.powering.under_way import M_S_PER_KNOT, CalmWater, UnderWay
 from simulators.models.ship import Hull
 
+SERVICE_POWER_SHARE = 0.85  # of the rating
+
 _USUAL_FROUDE = 0.18  # wake and thrust deduction hardly change with speed
 _MOST_MISMATCH = 4
 

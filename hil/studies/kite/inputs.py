@@ -5,7 +5,7 @@ from typing import Annotated, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from simulators.models.powering.kite import Kite
-from simulators.models.powering.spec import Curve, Points
+from simulators.models.powering.spec import FuelPoints, LoadPoints, Points
 from simulators.models.spec import Name, NonNegative, Positive, Spec
 
 
@@ -51,7 +51,7 @@ class Leg(Weather):
 
 class Tuning(Spec):
     point_pct: float = Field(ge=25, le=110)
-    fuel_curve: Curve
+    fuel_curve: FuelPoints
 
 
 class KiteInputs(Weather):
@@ -71,9 +71,9 @@ class KiteInputs(Weather):
     frontal_area_m2: float | None = Field(None, gt=0, le=10_000)
     bow_length_m: float | None = Field(None, ge=0.5, le=250)
     min_load_pct: float = Field(10.0, ge=1, le=80, description="the kite is eased to keep it")
-    fuel_curve: Curve | None = None  # (load %, g/kWh)
-    nox_curve: Curve | None = None
+    fuel_curve: FuelPoints | None = None
+    nox_curve: LoadPoints | None = None
     tuning: tuple[Tuning, ...] = Field((), max_length=50)
-    tuning_gain_g_kwh: float = Field(0.1, ge=0, le=1, description="a guess, per point of derating")
+    tuning_gain_g_kwh: float = Field(0.0, ge=0, le=1, description="no gain from derating itself")
     settle_pct: float = Field(0.2, ge=0.01, le=10)
     guessed: dict[str, str] = Field(default_factory=dict)

@@ -40,7 +40,7 @@ class Route:
 def plan_route(trial: TrialFile, inputs: KiteInputs, assumed: Assumptions) -> Route:
     trial.require("shaft")
     water, interaction = hull.calm_water(trial, assumed)
-    speed_kn = _speed_kn(trial, inputs, assumed)
+    speed_kn = _speed_kn(trial, inputs, UnderWay(water, interaction, trial.shaft), assumed)
     speed = speed_kn * M_S_PER_KNOT
     hull.require_displacement_speed(trial, water.lines, speed, f"{PLACE}.speed_kn")
     fuel, nox = _engine_curves(trial, inputs, assumed)
@@ -79,12 +79,14 @@ def plan_route(trial: TrialFile, inputs: KiteInputs, assumed: Assumptions) -> Ro
     return Route(passages, speed_kn, miles, tonne_miles, ship.rated_kw, fuel, nox)
 
 
-def _speed_kn(trial: TrialFile, inputs: KiteInputs, assumed: Assumptions) -> float:
+def _speed_kn(trial: TrialFile, inputs: KiteInputs, ship: UnderWay, assumed: Assumptions) -> float:
     if inputs.speed_kn:
         return inputs.speed_kn
-    if not trial.hull.service_speed_kn:
-        raise hull.mistake(trial, f"this study needs speed_kn under [{PLACE}]. Add it.")
-    return assumed.note(f"{PLACE}.speed_kn", trial.hull.service_speed_kn, "her service speed")
+    key, service_kn = f"{PLACE}.speed_kn", trial.hull.service_speed_kn
+    usual_kn = ship.speed_at_power(hull.SERVICE_POWER_SHARE * ship.rated_kw) / M_S_PER_KNOT
+    if service_kn and service_kn <= usual_kn:
+        return assumed.note(key, service_kn, "her service speed")
+    return assumed.note(key, round(usual_kn, 1), "at 85 % power in calm water")
 
 
 def _engine_curves(

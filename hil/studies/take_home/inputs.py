@@ -5,7 +5,7 @@ from typing import Self
 from pydantic import Field, model_validator
 
 from simulators.models.emissions import Fuel
-from simulators.models.powering.spec import Curve
+from simulators.models.powering.spec import Curve, FuelPoints
 from simulators.models.spec import Positive, Spec
 
 
@@ -19,8 +19,8 @@ class TakeHomeInputs(Spec):
     dead_engine_loss_pct: float = Field(4.3, ge=0, le=30, description="Rak and Tzarenko 2021")
     main_fuel: Fuel = "heavy fuel oil"
     genset_fuel: Fuel = "heavy fuel oil"
-    main_fuel_curve: Curve | None = None  # (load %, g/kWh)
-    genset_fuel_curve: Curve | None = None
+    main_fuel_curve: FuelPoints | None = None
+    genset_fuel_curve: FuelPoints | None = None
     guessed: dict[str, str] = Field(default_factory=dict)
 
     @model_validator(mode="after")

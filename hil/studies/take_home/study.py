@@ -51,6 +51,12 @@ def take_home(trial: TrialFile) -> tuple[TakeHome, Drive]:
     assumed.defaults(_PLACE, inputs, "main_fuel", "genset_fuel")
     for genset in trial.genset:
         assumed.defaults("genset", genset, "power_factor")
+        if (genset.engine_power_kw or genset.rated_power_kw) < genset.rated_power_kw:
+            raise hull.mistake(
+                trial,
+                f'genset "{genset.name}".engine_power_kw: the diesel cannot be smaller than the '
+                f"set's {genset.rated_power_kw:g} kW. Give it in kW, or leave it out.",
+            )
     assumed.note("alternator efficiency", ALTERNATOR_EFFICIENCY, "usual")
     genset_rpm = trial.genset[0].rated_rpm
     drive = Drive(

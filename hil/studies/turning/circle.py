@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from hil.studies.turning.machinery import Gauges, Machinery, Tripped
 from simulators.models.manoeuvring.motion import Manoeuvrer, Motion
+from simulators.models.powering.holtrop import GRAVITY
 from simulators.models.powering.under_way import M_S_PER_KNOT
 from simulators.models.powering.weather import Floats
 
@@ -81,7 +82,7 @@ class Order:
         return self.side * math.radians(min(self.rudder_rate_deg_s * time_s, abs(self.rudder_deg)))
 
 
-def turn(body: Manoeuvrer, machinery: Machinery, order: Order, step_l: float = _STEP_L) -> Turn:
+def turn(body: Manoeuvrer, machinery: Machinery, order: Order) -> Turn:
     motion, time_s, run = Motion(order.speed), 0.0, 0.0
     rows = [(time_s, *motion, *machinery.gauges())]
     machinery.turn_toward(order.side)
@@ -90,12 +91,13 @@ def turn(body: Manoeuvrer, machinery: Machinery, order: Order, step_l: float = _
         abs(motion.heading) < math.radians(_STEADY_AFTER_DEG)
         and run < _LONGEST_RUN_L * body.length
         and time_s < _LONGEST_S_PER_ROOT_M * root_length
+        and not machinery.adrift
     ):
         pace = max(motion.speed, abs(motion.r) * body.length, 0.05 * root_length)
-        if not pace < _RUNAWAY_FROUDE * math.pi * root_length:  # pi is about the root of g
+        if not pace < _RUNAWAY_FROUDE * math.sqrt(GRAVITY) * root_length:
             raise Diverged
         longest = _FINE_STEP_S if time_s < _FINE_FOR_S else _COARSE_STEP_S
-        dt = min(step_l * body.length / pace, longest)
+        dt = min(_STEP_L * body.length / pace, longest)
         thrusts = machinery.advance(body.inflows(motion), dt)
         motion = body.advanced(motion, thrusts, order.helm, time_s, dt)
         time_s, run = time_s + dt, run + motion.speed * dt

@@ -16,6 +16,7 @@ from simulators.models.ship import Ship
 DRIVE_EFFICIENCY = 0.93  # of converter and propulsion motor together
 
 _RUN_UP_S = 60.0
+_ADRIFT_AFTER_S = 60.0
 
 
 class Tripped(Struct, frozen=True):
@@ -55,6 +56,13 @@ class Machinery:
                 idle = shaft.engine.rated_rpm * shaft.dynamics.idle_rpm_pct / 100
                 self._plant.settle(index, max(rpm, idle), settings[index].pitch)
         self._plant.settle_bus()
+
+    @property
+    def adrift(self) -> bool:
+        """She has lost her propulsion to a blackout, and some time has passed."""
+        if not self._propellers.electric or self._plant.bus.live:
+            return False
+        return all(self._time_s > trip.time_s + _ADRIFT_AFTER_S for trip in self.trips.values())
 
     def run_up_thrusters(self) -> None:
         """One after another, well before the turn."""

@@ -19,7 +19,6 @@ from simulators.models.manoeuvring.motion import Manoeuvrer, Motion
 from simulators.models.powering.holtrop import GRAVITY, MAX_FROUDE
 from simulators.models.powering.under_way import M_S_PER_KNOT
 
-_SERVICE_POWER_SHARE = 0.85
 _THRUSTER_SPEED_SHARES = (0.1, 0.3, 0.6, 1.0)
 _IMO_RUDDER_DEG = 35.0
 _LOWEST_FROUDE = 0.05  # below it the resistance coefficient is held
@@ -117,7 +116,7 @@ def _full_speed(trial: TrialFile, basin: Basin, assumed: Assumptions) -> float:
     key, service_kn = "hull.service_speed_kn", trial.hull.service_speed_kn
     if service_kn and service_kn * M_S_PER_KNOT <= basin.top_speed():
         return service_kn * M_S_PER_KNOT
-    speed = basin.top_speed(_SERVICE_POWER_SHARE)
+    speed = basin.top_speed(hull.SERVICE_POWER_SHARE)
     if not speed:
         raise hull.mistake(trial, "shaft: these propellers cannot drive her. Check their figures.")
     basis = "at 85 % power" + (f"; this model does not reach {service_kn:g}" if service_kn else "")
@@ -126,7 +125,7 @@ def _full_speed(trial: TrialFile, basin: Basin, assumed: Assumptions) -> float:
 
 
 def _thruster_shares(trial: TrialFile, basin: Basin) -> list[float]:
-    given = sorted(set(basin.inputs.thruster_shares))
+    given = sorted({round(share, 6) for share in basin.inputs.thruster_shares})
     if any(given) and not trial.thruster:
         raise hull.mistake(trial, f"{PLACE}.thruster_shares: she has no [[thruster]]. Add one.")
     return given or [sum(t.rated_power_kw for t in trial.thruster) / basin.propellers.rated_kw]

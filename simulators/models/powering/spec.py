@@ -10,17 +10,34 @@ from simulators.models.spec import NonNegative, Positive, Spec
 Points = tuple[tuple[float, float], ...]
 
 
-def rising(points: Points) -> Points:
+def _rising(points: Points) -> Points:
     if any(after[0] <= before[0] for before, after in pairwise(points)):
         raise ValueError("list the pairs so that their first numbers rise")
     return points
 
 
+_Figure = Annotated[float, Field(ge=0.001, le=1e6)]
 Curve = Annotated[
-    tuple[tuple[Positive, Positive], ...],
+    tuple[tuple[_Figure, _Figure], ...],
     Field(min_length=1, max_length=200),
-    AfterValidator(rising),
+    AfterValidator(_rising),
 ]
+
+
+def _against_load(points: Points) -> Points:
+    if not all(2 <= load <= 120 for load, _ in points):
+        raise ValueError("each pair starts with a load in per cent, from 2 to 120")
+    return points
+
+
+def _of_fuel(points: Points) -> Points:
+    if not all(100 <= g_kwh <= 1000 for _, g_kwh in points):
+        raise ValueError("each pair ends with fuel in g/kWh, from 100 to 1000")
+    return points
+
+
+LoadPoints = Annotated[Curve, AfterValidator(_against_load)]
+FuelPoints = Annotated[LoadPoints, AfterValidator(_of_fuel)]
 
 
 class HullForm(Spec):

@@ -73,6 +73,13 @@ class UnderWay:
             lambda speed: self.hull.resistance_n(speed) - self.running(speed, rpm_share).push_n
         )
 
+    def speed_at_power(self, engine_kw: float) -> float:
+        return self.speed_at(
+            rising_root(
+                lambda share: self.running(self.speed_at(share), share).engine_kw - engine_kw
+            )
+        )
+
     def rpm_share_for_speed(self, speed: float) -> float:
         needed = self.hull.resistance_n(speed)
         return rising_root(lambda share: self.running(speed, share).push_n - needed)
