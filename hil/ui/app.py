@@ -11,6 +11,7 @@ from hil.remote.client import Connection
 from hil.status.snapshot import Farewell, Frame, Welcome
 from hil.ui.bell import Bell
 from hil.ui.desk import Desk
+from hil.ui.dialogs.leaving import parting_words
 from hil.ui.dialogs.warnings import Warnings
 from hil.ui.drawing import palette
 from hil.ui.starting import Starting
@@ -40,7 +41,7 @@ def run_screen(connect: Connect, starting: Callable[[], str]) -> str:
     words = app.run()
     if app.failure:
         raise app.failure
-    return words or ""
+    return app.parting_words() if words is None else words
 
 
 class TrialApp(App[str]):
@@ -66,6 +67,9 @@ class TrialApp(App[str]):
         self._connect, self._starting, self._now = connect, starting, now
         self._desk: Desk | None = None
         self._bell = Bell()
+
+    def parting_words(self) -> str:
+        return parting_words(self._desk.view) if self._desk else ""
 
     async def on_mount(self) -> None:
         await self.push_screen(Starting(self._starting))

@@ -6,11 +6,12 @@ from msgspec.structs import replace
 
 from hil.remote.client import Connection
 from hil.status.forecast import WhatIfAnswer
-from hil.status.requests import AddManualReading, Request
-from hil.status.snapshot import Frame, Reply, ShaftSetup, Welcome
+from hil.status.requests import AddManualReading, Disarm, Play, Request
+from hil.status.snapshot import Frame, Playback, Reply, ShaftSetup, Welcome
 from hil.ui.history import History
 
 SILENCE_S = 1.5  # seven frames missed
+_ECHO_S = 0.6  # by when a frame shows what was asked
 
 
 class View:
@@ -19,6 +20,7 @@ class View:
         self.now = now
         self._heard_at = now()
         self._frame: Frame | None = None
+        self._steered: tuple[float, Playback] | None = None
         self.setup = welcome.setup
         self.history = History(welcome.trend)
         self.connected = True
@@ -41,6 +43,13 @@ class View:
         return self.setup.shafts[self.shaft_index]
 
     @property
+    def playback(self) -> Playback | None:
+        """A replay as it was just asked to be, so that two quick presses of a key both count."""
+        if self._steered and self.now() < self._steered[0]:
+            return self._steered[1]
+        return self.frame.playback if self.frame else None
+
+    @property
     def silent_s(self) -> float:
         return self.now() - self._heard_at
 
@@ -58,6 +67,12 @@ class View:
             self._frame = message
             self.history.add(message.status)
 
+    def steer(self, play: Play) -> None:
+        if before := self.playback:
+            asked = {"position_s": play.seek_s, "speed": play.speed, "paused": play.paused}
+            changes = {name: value for name, value in asked.items() if value is not None}
+            self._steered = self.now() + _ECHO_S, replace(before, **changes)
+
     def check_freshness(self) -> bool:
         """True if the service has just been lost, or has just come back."""
         was_lost = self.lost
@@ -65,8 +80,8 @@ class View:
         return self.lost != was_lost
 
     async def ask(self, request: Request) -> Reply:
-        # A request sent to a stalled service would be carried out whenever it woke.
-        if self.lost:
+        # A stalled service would act whenever it woke, which is harmless only for a disarming.
+        if self.lost and not isinstance(request, Disarm):
             return Reply(False, "Not sent: the service does not answer.")
         reply = await self._connection.ask(replace(request, operator=self.operator))
         if reply.ok and isinstance(request, AddManualReading):

@@ -20,7 +20,7 @@ def shown(app):
 async def until(condition, timeout_s=20.0):
     async with asyncio.timeout(timeout_s):
         while not condition():  # noqa: ASYNC110
-            await asyncio.sleep(0.005)
+            await asyncio.sleep(0.02)
 
 
 class Bench:
@@ -60,7 +60,6 @@ class Bench:
         """None closes the connection with no farewell."""
         self.now += 1.0  # long enough for every plot to be due
         self._news.put_nowait(message)
-        await until(self._news.empty)
         await self.settle()
 
     async def press(self, *keys):

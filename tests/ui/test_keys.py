@@ -99,13 +99,14 @@ async def test_a_replay_is_steered_and_takes_no_other_request():
     async with screen(playing, mode="replay", simulated=True) as bench:
         assert "REPLAY SIMULATED" in bench.text
         assert "0:20 of 15:00" in bench.text
-        await bench.press("a", "k", "s", "space", "left", "right", "plus", "g")
+        await bench.press("a", "k", "s", "space", "left", "right", "plus", "plus", "g")
         assert "REPLAY SIMULATED · Go to" in bench.text
         await bench.press("5", "enter")
     assert bench.asked == [
         ask.Play(paused=True),
         ask.Play(seek_s=0),
-        ask.Play(seek_s=50),
+        ask.Play(seek_s=30),
         ask.Play(speed=2),
+        ask.Play(speed=5),
         ask.Play(seek_s=300),
     ]

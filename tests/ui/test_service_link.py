@@ -3,7 +3,7 @@ import asyncio
 import pytest
 
 from hil.status.conduct import ControlStatus
-from hil.status.requests import EndTrial
+from hil.status.requests import Disarm, EndTrial
 from hil.status.snapshot import Farewell
 from hil.ui.app import TrialApp, run_screen
 from tests.ui.frames import frame
@@ -19,9 +19,9 @@ async def test_the_instruction_is_withdrawn_when_frames_stop_and_returns_with_th
         assert "96.4" not in bench.text
         assert bench.bells == 1
 
-        await bench.press("escape", "2", "a")
+        await bench.press("escape", "2", "a", "d")
         assert "72.5" not in bench.text
-        assert bench.asked == []  # it would be carried out whenever the service woke
+        assert bench.asked == [Disarm()]  # a stalled service would act on it whenever it woke
 
         await bench.press("1")
         await bench.send(frame())

@@ -28,8 +28,11 @@ def range_of(values: Iterable[float | None], least_span: float) -> Range:
 
 
 def round_ticks(limits: Range, most: int) -> list[float]:
+    return _multiples(_round_step((limits[1] - limits[0]) / max(most, 1)), limits)
+
+
+def _multiples(step: float, limits: Range) -> list[float]:
     low, high = limits
-    step = _round_step((high - low) / max(most, 1))
     first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
     return [count * step for count in range(first, last + 1)]
 
@@ -39,10 +42,25 @@ def _round_step(at_least: float) -> float:
     return next(decade * digit for digit in (1, 2, 5, 10) if decade * digit >= at_least)
 
 
+def _upright_axis(wanted: Range, rows: int) -> tuple[list[float], Range]:
+    """Its ticks and its range, a little wider if that sets the ticks evenly, each on a row."""
+    low, high = wanted
+    step = _round_step((high - low) / max(3, round(rows / 2.5)))
+    rows_per_step = int(step * (rows - 1) / (high - low))
+    if rows_per_step >= 2:
+        per_row = step / rows_per_step
+        bottom = math.floor(low / per_row + 1e-9) * per_row
+        top = bottom + (rows - 1) * per_row
+        if top >= high and top - bottom <= 1.3 * (high - low):
+            low, high = bottom - 0.35 * per_row, top + 0.15 * per_row
+    return _multiples(step, (low, high)), (low, high)
+
+
 class Chart:
     def __init__(self, width: int, height: int, across: Range, up: Range) -> None:
         self._canvas = Canvas(width - _MARGIN, height)
-        self._across, self._up = across, up
+        self._ticks, self._up = _upright_axis(up, self._canvas.height // 2)
+        self._across = across
 
     def line(self, samples: Iterable[Sample], colour: str) -> None:
         for run in self._runs(samples):
@@ -71,9 +89,7 @@ class Chart:
         self._canvas.write(1, 0, text, colour)
 
     def rows(self) -> list[Strip]:
-        count = self._canvas.height // 2
-        ticks = round_ticks(self._up, max(3, round(count / 2.5)))
-        labels = {round(self._place(0, tick)[1]) // 2: f"{tick:z.5g}" for tick in ticks}
+        labels = {round(self._place(0, tick)[1]) // 2: f"{tick:z.5g}" for tick in self._ticks}
         return [
             row((labels.get(at, "").rjust(_MARGIN - 1), MUTED), ("│┤"[at in labels], RULE), picture)
             for at, picture in enumerate(self._canvas.rows())

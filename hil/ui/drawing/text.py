@@ -16,6 +16,8 @@ BLANK = Strip([])
 
 # Control characters would steer the terminal, and direction marks would reorder the row.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_BEFORE_A_UNIT = re.compile(r"(?<=\d) (?=(%|s|min|rpm|kW|m/s)(?!\w))")
+_GLUE = "\N{NO-BREAK SPACE}"
 
 
 def printable(text: str) -> str:
@@ -70,14 +72,11 @@ def flowed(items: Iterable[Strip], width: int, gap: str = "  ") -> list[Strip]:
 
 
 def wrapped(text: str, width: int, look: str | Style = TEXT, most: int = 99) -> list[Strip]:
+    glued = _BEFORE_A_UNIT.sub(_GLUE, printable(text))
     lines = textwrap.wrap(
-        printable(text),
-        max(width, 2),
-        max_lines=max(most, 1),
-        placeholder="…",
-        break_on_hyphens=False,
+        glued, max(width, 2), max_lines=max(most, 1), placeholder="…", break_on_hyphens=False
     )
-    return [row((line, look)) for line in lines]
+    return [row((line.replace(_GLUE, " "), look)) for line in lines]
 
 
 def beside(left: Sequence[Strip], left_width: int, right: Sequence[Strip]) -> list[Strip]:

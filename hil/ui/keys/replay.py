@@ -14,9 +14,13 @@ _LEAP_S = {"pagedown": 600, "pageup": -600}
 _SPEEDS = (0.5, 1, 2, 5, 10, 20, 50, 100)
 
 
-def _steer(how: Callable[[Playback, str], Deed]) -> Callable[[View, str], Deed]:
+def _steer(how: Callable[[Playback, str], Play]) -> Callable[[View, str], Deed]:
     def act(view: View, key: str) -> Deed:
-        return how(view.frame.playback, key) if view.frame and view.frame.playback else None
+        if not view.playback:
+            return None
+        play = how(view.playback, key)
+        view.steer(play)
+        return play
 
     return act
 

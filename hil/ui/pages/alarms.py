@@ -19,7 +19,7 @@ from hil.ui.view import View
 
 
 class Alarms(Listing):
-    BORDER_TITLE = "Alarms"
+    heading = "Alarms"
     columns: ClassVar = {"Kind": 7, "Cause": 7, "Seen": 4, "Age": 7, "Alarm": 1.0}
     when_empty = "No alarms."
 

@@ -80,7 +80,7 @@ def _timer(timer: AreaTimer, width: int) -> list[Strip]:
     spent = timer.allowed_s is not None and timer.used_s > timer.allowed_s
     where, colour = ("INSIDE", AMBER) if timer.inside else ("outside", GREEN)
     return [
-        *wrapped(f"{timer.area}: {where}", width, strong(colour)),
+        *wrapped(f"{timer.area.capitalize()}: {where}", width, strong(colour)),
         row(
             (
                 f"{clock(timer.used_s)}{allowed} {'SPENT' if spent else 'used'}",

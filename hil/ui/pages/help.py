@@ -17,7 +17,7 @@ Placed = tuple[str, Key]  # where a key works, and the key
 
 
 class Keys(Listing):
-    BORDER_TITLE = "Keys"
+    heading = "Keys"
     columns: ClassVar = {"Key": 9, "Page": 9, "What it does": 1.0}
     listed: Sequence[Placed] = ()
 

@@ -23,7 +23,7 @@ _UNDER_WAY = ("waiting", "settling", "holding", "paused")
 
 
 class Steps(Listing):
-    BORDER_TITLE = "Programme"
+    heading = "Programme"
     columns: ClassVar = {"No.": 3, "Step": 0.45, "Target": 0.55, "State": 12, "Tries": 5}
     when_empty = "The trial file has no programme."
 

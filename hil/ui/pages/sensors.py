@@ -27,7 +27,7 @@ class Links(Panel):
         rows += [
             row(
                 ("  UP    ", GREEN) if link.connected else ("  DOWN  ", strong(RED)),
-                link.name,
+                link.name.ljust(max(len(other.name) for other in links)),
                 (f"  {link.address}{_round_trip(link.round_trip_ms)}  ", MUTED),
                 link.detail or (f"{link.good} good, {link.blank} blank, {link.bad} bad", MUTED),
             )
@@ -38,7 +38,7 @@ class Links(Panel):
 
 
 class Channels(Listing):
-    BORDER_TITLE = "Channels"
+    heading = "Channels"
     columns: ClassVar = {"Channel": 0.5, "Value": 16, "Quality": 7, "Age": 6, "Raw": 0.5}
     when_empty = "No channel to list."
     faults_only = False
@@ -95,7 +95,7 @@ class SensorsPage(Page):
 
     def _filter(self, view: View, _: str) -> None:
         only = self._channels.faults_only = not self._channels.faults_only
-        self._channels.entitle("Channels that are not good" if only else "Channels")
+        self._channels.heading = "Channels that are not good" if only else "Channels"
 
 
 def _wiring(frame: Frame, name: str) -> ChannelDiagnosis | None:

@@ -59,7 +59,7 @@ def _shaft_controls(shaft: ShaftSetup, status: Status) -> Iterator[Control]:
 
 
 class Controls(Listing):
-    BORDER_TITLE = "The simulated ship"
+    heading = "The simulated ship"
     columns: ClassVar = {"Machine": 0.22, "Action": 0.78, "Measured": 10}
 
     def count(self, frame: Frame) -> int:

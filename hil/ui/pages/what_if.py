@@ -8,11 +8,11 @@ from hil.status.snapshot import Frame
 from hil.ui.dialogs.what_if import what_if
 from hil.ui.drawing.chart import Chart, range_of, round_ticks
 from hil.ui.drawing.palette import BLUE, BLUE_SHADE, MUTED, RED, TEXT, strong
-from hil.ui.drawing.text import BLANK, beside, row, wrapped
+from hil.ui.drawing.text import BLANK, beside, flowed, row, wrapped
 from hil.ui.drawing.words import clock
 from hil.ui.keys.key import Key
 from hil.ui.pages.page import Page
-from hil.ui.panels.outcome import crossing_rows, forecast_rows
+from hil.ui.panels.outcome import crossing_rows, forecast_items
 from hil.ui.panels.panel import Panel
 
 _INVITATION = (
@@ -32,8 +32,8 @@ class WhatIf(Panel):
         rows = [
             *wrapped(f"{answer.shaft}: {answer.question}", width, BLUE),
             *wrapped(answer.verdict, width, strong(RED if crossings else TEXT)),
-            *forecast_rows(answer.forecast, width),
-            *crossings,
+            *flowed(forecast_items(answer.forecast), width),
+            *(crossings if answer.forecast and len(answer.forecast.crossings) > 1 else []),
         ]
         if answer.curves and answer.curves.time_s:
             age = clock(frame.status.elapsed_s - answer.curves.start_s)

@@ -8,7 +8,7 @@ from hil.status.outlook import ComingCurrent
 from hil.status.snapshot import Current, Frame
 from hil.ui.drawing.canvas import Canvas, Point
 from hil.ui.drawing.palette import BLUE, GREY_SHADE, MUTED, strong
-from hil.ui.drawing.text import BLANK, beside, centred, middle, row
+from hil.ui.drawing.text import BLANK, beside, centred, fit, middle, row
 from hil.ui.drawing.words import UNKNOWN, bearing, figure, known, span
 from hil.ui.panels.panel import Panel
 
@@ -28,28 +28,23 @@ class CurrentRose(Panel):
         if height < 16:
             size = min(height, (width - 22) // 2)
             picture = middle(_picture(current, size), height)
-            return beside(picture, 2 * size, self._words(frame, brief=True))
-        words = self._words(frame, brief=False)
+            return beside(picture, 2 * size, self._words(frame, width - 2 * size, brief=True))
+        words = self._words(frame, width, brief=False)
         size = min(max(height - len(words) - 1, 9), width // 2, 16)
         return [centred(line, width) for line in _picture(current, size)] + [BLANK] + words
 
-    def _words(self, frame: Frame, brief: bool) -> list[Strip]:
+    def _words(self, frame: Frame, width: int, brief: bool) -> list[Strip]:
         rows = _flow(frame.status.current, brief)
-        several = len(self.view.setup.shafts) > 1
         for setup in [self.view.shaft] if brief else self.view.setup.shafts:
             shaft = frame.status.shafts[setup.name]
-            ratio = figure(shaft.torque_ratio, 3), strong()
-            ends = shaft.torque_ratio_band or ()
-            band = "–".join(figure(end, 3) for end in ends)
-            if brief:
-                rows.append(row(("Torque ratio ", MUTED), ratio))
-                rows.append(row((f"{band} {setup.name if several else shaft.basis or ''}", MUTED)))
-            else:
-                name = f"Ratio, {setup.name}" if several else "Torque ratio"
-                rows.append(row((f"{name} ", MUTED), ratio, (f"  {band}", MUTED)))
-        if not brief and (basis := frame.status.shafts[self.view.shaft.name].basis):
-            rows.append(row((f"Against still water; basis: {basis}", MUTED)))
-        for coming in frame.outlook[:: 2 if brief else 1][: 2 if brief else 4]:
+            name = f"Ratio, {setup.name}" if len(self.view.setup.shafts) > 1 else "Torque ratio"
+            ratio = f" {figure(shaft.torque_ratio, 3)}"
+            band = "–".join(figure(end, 3) for end in shaft.torque_ratio_band or ())
+            rows += [
+                row(fit(row((name, MUTED)), min(len(name), width - len(ratio))), (ratio, strong())),
+                row((f"{band} {shaft.basis or ''}", MUTED)),
+            ]
+        for coming in frame.outlook[: 2 if brief else 4]:
             rows += _coming(coming, self.view.shaft.name, brief)
         return rows
 

@@ -12,7 +12,7 @@ from hil.ui.drawing.text import BLANK, centred, middle, wrapped
 from hil.ui.panels.panel import ShaftPanel
 
 _ARROWS = {1: "▲ ", 0: "", -1: "▼ "}
-_SMALLEST = 4  # rows of large type
+_SMALLEST, _LARGEST = 4, 14  # rows of large type
 
 
 def advice_colour(advice: Advice) -> str:
@@ -22,7 +22,7 @@ def advice_colour(advice: Advice) -> str:
 class Instruction(ShaftPanel):
     def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
         advice = frame.status.shafts[self.shaft.name].advice
-        lead, wordings = _large_words(advice)
+        lead, wordings = _large_words(advice, width)
         colour = advice_colour(advice)
         return self._sign(advice.instruction, lead, wordings, advice.reason, colour)
 
@@ -30,7 +30,9 @@ class Instruction(ShaftPanel):
         if not self.view.lost:
             return super().draw_without_data(width, height)
         reason = "Nothing comes from the service. Watch the ship's own instruments."
-        return self._sign("NO DATA, NO ADVICE", "", ["NO DATA", "LOST"], reason, RED)
+        return self._sign(
+            "NO DATA, NO ADVICE", "", ["NO DATA" if width >= 37 else "LOST"], reason, RED
+        )
 
     def _sign(
         self, instruction: str, lead: str, wordings: list[str], reason: str, colour: str
@@ -42,20 +44,20 @@ class Instruction(ShaftPanel):
         ]
         room = height - len(banner)
         type_rows = room - (2 if room > _SMALLEST + 1 else 1)  # the rest is for the reason
-        above = large([lead], width, _SMALLEST, colour) if type_rows >= 13 else []
-        spacing = [BLANK] if above else []
-        most = min(type_rows - len(above) - 2 * len(spacing), 14)
-        sign = above + spacing + large(wordings, width, most, colour)
-        # Half a row of air is built into the smallest type; the larger ones need a whole row.
-        air = [BLANK] if sign and type_rows - len(sign) > 0 and len(sign) > _SMALLEST else []
-        why = wrapped(reason, width, most=room - len(sign) - len(air))
-        return banner + middle(sign + air + [centred(line, width) for line in why], room)
+        # The smallest type has half a row of air above it built in; larger type needs a whole one.
+        above = large([lead], width, _SMALLEST, colour) if type_rows >= 12 else []
+        most = min(max(type_rows - len(above) - 1, min(type_rows, _SMALLEST)), _LARGEST)
+        setting = large(wordings, width, most, colour)
+        sign = above + [BLANK] * (bool(above) or len(setting) > _SMALLEST) + setting
+        why = [centred(line, width) for line in wrapped(reason, width, most=room - len(sign))]
+        air = [BLANK] * (len(sign) > _SMALLEST and len(sign) + len(why) < room)
+        return banner + middle(sign + air + why, room)
 
 
-def _large_words(advice: Advice) -> tuple[str, list[str]]:
+def _large_words(advice: Advice, width: int) -> tuple[str, list[str]]:
     """The words that lead up to the setting, and the setting from its longest form down."""
     if advice.action == "none":
-        return "", ["NO ADVICE", "NONE", "--"]
+        return "", ["NO ADVICE" if width >= 48 else "NONE"]
     if advice.action == "hold":
         return "", ["HOLD"]
     arrow = _ARROWS[advice.direction]

@@ -18,6 +18,7 @@ _LEAP = 10
 class Listing(Panel):
     # Each heading with its width: in cells, or as a share of what the others leave.
     columns: ClassVar[dict[str, int | float]]
+    heading: str
     when_empty = ""
     period_s = 0.6
     cursor = 0
@@ -41,6 +42,7 @@ class Listing(Panel):
     def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
         count = self.count(frame)
         if not count:
+            self.entitle(self.heading)
             return [row((self.when_empty, MUTED))]
         room = max(height - 1, 1)
         self.cursor = min(max(self.cursor, 0), count - 1)
@@ -53,11 +55,8 @@ class Listing(Panel):
         def line(cells: Sequence[Part]) -> Strip:
             return joined(fit(row(cell), size) for cell, size in zip(cells, widths, strict=True))
 
-        heading = row("  ", line([(name, MUTED) for name in self.columns]))
-        if count > room:
-            place = f" {self.cursor + 1} of {count}"
-            heading = row(heading.crop(0, width - len(place)), (place, BLUE))
-        rows = [heading]
+        self.entitle(self.heading + (f", {self.cursor + 1} of {count}" if count > room else ""))
+        rows = [row("  ", line([(name, MUTED) for name in self.columns]))]
         for index in shown:
             chosen = index == self.cursor
             entry = row(("► " if chosen else "  ", BLUE), line(self.cells(frame, index)))

@@ -5,7 +5,7 @@ from textual.strip import Strip
 from hil.status.shaft import ShaftStatus, Target
 from hil.status.snapshot import Frame
 from hil.ui.drawing.large import large
-from hil.ui.drawing.palette import AMBER, GREEN, GREY_SHADE, MUTED, RED, TEXT, ink, strong
+from hil.ui.drawing.palette import GREEN, GREY_SHADE, MUTED, RED, TEXT, ink, strong
 from hil.ui.drawing.text import BLANK, apart, beside, centred, flowed, middle, row
 from hil.ui.drawing.words import UNKNOWN, figure, known
 from hil.ui.panels.gauge import Gauge, band_of
@@ -67,7 +67,8 @@ def _standing(load: float | None, target: Target | None) -> tuple[str, str]:
     if not target:
         return "no target", TEXT
     low, high = band_of(target)
+    # Amber is left to the instruction, so that a load is never taken for a setting.
     astern = ", astern" if target.astern else ""
     if low <= load <= high:
         return f"IN BAND{astern}", GREEN
-    return (f"LOW{astern}", AMBER) if load < low else (f"HIGH{astern}", RED)
+    return (f"LOW{astern}", TEXT) if load < low else (f"HIGH{astern}", RED)

@@ -4,24 +4,24 @@ from textual.strip import Strip
 
 from hil.status.forecast import Forecast, Score
 from hil.ui.drawing.palette import BLUE, MUTED, RED, strong
-from hil.ui.drawing.text import flowed, row, wrapped
+from hil.ui.drawing.text import row, wrapped
 from hil.ui.drawing.words import figure, span
 
 
-def forecast_rows(forecast: Forecast | None, width: int) -> list[Strip]:
+def forecast_items(forecast: Forecast | None) -> list[Strip]:
     if not forecast:
         return [row(("No forecast", MUTED))]
     settling = (
         "does not settle" if forecast.settle_s is None else f"settles in {span(forecast.settle_s)}"
     )
     items = [
-        row(("Peak ", MUTED), (figure(forecast.peak_torque_pct, 1, "%"), strong(BLUE))),
+        row(("Peak torque ", MUTED), (figure(forecast.peak_torque_pct, 1, "%"), strong(BLUE))),
         row(f"{figure(forecast.min_engine_rpm)}–{figure(forecast.max_engine_rpm)} rpm"),
         row(settling),
     ]
     if forecast.frequency_dip_pct is not None:
         items.append(row(("bus dip ", MUTED), figure(forecast.frequency_dip_pct, 1, "%")))
-    return flowed(items, width)
+    return items
 
 
 def crossing_rows(forecast: Forecast | None, width: int) -> list[Strip]:
@@ -29,19 +29,19 @@ def crossing_rows(forecast: Forecast | None, width: int) -> list[Strip]:
         line
         for crossing in (forecast.crossings if forecast else ())
         for line in wrapped(
-            f"In {span(crossing.after_s)}, {crossing.chance:.0%} likely: {crossing.text}",
+            f"In {span(crossing.after_s)}, {100 * crossing.chance:.0f} % likely: {crossing.text}",
             width,
             strong(RED),
         )
     ]
 
 
-def score_row(score: Score | None, width: int) -> Strip:
+def score_items(score: Score | None) -> list[Strip]:
     if not score or not score.count:
-        return row(("Score: no forecast checked yet", MUTED))
+        return [row(("Score: none yet", MUTED))]
     items = [
         f"Score: {figure(score.inside_band_pct, 0, '%')} of {score.count} in band",
         f"torque error {figure(score.torque_error_pct, 1, '%')}",
         f"rpm error {figure(score.rpm_error_pct, 1, '%')}",
     ]
-    return flowed((row((item, MUTED)) for item in items), width)[0]
+    return [row((item, MUTED)) for item in items]

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 from textual.strip import Strip
 
-from hil.status.forecast import Band, Curves
+from hil.status.forecast import Band, Curves, Forecast, Score
 from hil.status.snapshot import Frame
 from hil.ui.drawing.chart import Chart, Sample, range_of
 from hil.ui.drawing.palette import BLUE, BLUE_SHADE, GREEN_SHADE, MUTED, TEXT
-from hil.ui.drawing.text import BLANK
+from hil.ui.drawing.text import BLANK, flowed
 from hil.ui.panels.gauge import band_of
 from hil.ui.panels.load import quantity_of
-from hil.ui.panels.outcome import crossing_rows, forecast_rows, score_row
+from hil.ui.panels.outcome import crossing_rows, forecast_items, score_items
 from hil.ui.panels.panel import ShaftPanel
 
 _AHEAD_S = 60
@@ -29,11 +29,7 @@ class Trend(ShaftPanel):
         shaft = frame.status.shafts[self.shaft.name]
         quantity = quantity_of(shaft)
         self.entitle(f"{self.label}{quantity.title()} % and forecast")
-        words = [
-            *crossing_rows(shaft.forecast, width),
-            *forecast_rows(shaft.forecast, width)[: 1 if height < 12 else 2],
-            score_row(frame.score, width),
-        ][: max(2, height // 4)]
+        words = _words(shaft.forecast, frame.score, width, 2 if height < 12 else 3)
 
         now = frame.status.elapsed_s
         past = self.view.history.since(self.shaft.name, now - self.view.trend_s)
@@ -51,7 +47,7 @@ class Trend(ShaftPanel):
             times,
             self._coming_load(curves, quantity) if curves else None,
             band_of(shaft.target) if shaft.target else (),
-            least_span=max(10, (4 if room >= 9 else 2) * shaft.target.tolerance_pct)
+            least_span=max(10, (3 if room >= 9 else 2) * shaft.target.tolerance_pct)
             if shaft.target
             else 10,
         )
@@ -104,6 +100,14 @@ class Trend(ShaftPanel):
 
         torque = curves.torque_pct
         return Band(scaled(torque.low), scaled(torque.expected), scaled(torque.high))
+
+
+def _words(forecast: Forecast | None, score: Score | None, width: int, most: int) -> list[Strip]:
+    outcome, record = forecast_items(forecast), score_items(score)
+    rows = flowed(outcome, width) + flowed(record, width)[:1]
+    if len(rows) > most:
+        rows = flowed(outcome[:3] + record, width)[:most]
+    return crossing_rows(forecast, width)[: most - 1] + rows
 
 
 def _relative(after_s: float) -> str:
