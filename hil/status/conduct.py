@@ -30,6 +30,7 @@ class StepSummary(Struct, frozen=True):
     target: str
     outcomes: tuple[Outcome, ...]  # one for each attempt that has ended
     reason: str = ""  # of the last of them
+    results: tuple[str, ...] = ()  # its figures, a line each, the failed ones first
 
 
 class Alarm(Struct, frozen=True, kw_only=True):

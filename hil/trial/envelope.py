@@ -66,12 +66,10 @@ class Envelope:
         return () if target and "barred" in target.permits else self.barred
 
     def forbids(self, torque_pct: float, rpm_pct: float, target: Target | None) -> str | None:
-        """Why the engine may not stay at this point, if it may not."""
+        """Why the engine may not stay at this point. The speed limit is left to `ceiling`."""
         for low, high in self.barred_for(target):
             if low < rpm_pct < high:
                 return f"the barred range, {self.show_range(low, high)}"
-        if rpm_pct > self.ceiling(target).rpm_pct + 1e-6:
-            return "the engine's speed limit"
         if torque_pct > self.torque_limit(rpm_pct, target) + 1e-6:
             below_knee = self._share_of_full_torque(rpm_pct) < 1
             return "the load diagram" if below_knee else "the engine's torque limit"

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from statistics import fmean
 
-from hil.status.events import Correction, Emit, Entry, ManualReading, Note, Notice, TorqueZero
+from hil.status.events import Correction, Emit, Entry, ManualReading, Note, TorqueZero
 from hil.status.requests import (
     AddManualReading,
     AddNote,
@@ -37,6 +37,7 @@ class Logbook:
         self._shafts = {shaft.name: shaft for shaft in trial.shaft}
         self._latest: dict[str, tuple[float, float]] = {}  # by name: when entered, and its value
         self._zeroing: dict[str, _Zeroing] = {}
+        self.fault: str | None = None  # for one tick: its alarm then waits to be acknowledged
 
     def resume(self, entries: Iterable[Entry]) -> None:
         for entry in entries:
@@ -60,11 +61,12 @@ class Logbook:
                 return self._begin_zero(request, moment)
 
     def tick(self, moment: Moment) -> None:
+        self.fault = None
         for shaft, zeroing in list(self._zeroing.items()):
             torque = self._torque_at_rest(shaft, moment)
             if isinstance(torque, str):
                 del self._zeroing[shaft]
-                self._emit(Notice("record", f"No torque zero was taken on {shaft}: {torque}."))
+                self.fault = f"No torque zero was taken on {shaft}: {torque}"
                 continue
             zeroing.torques_knm.append(torque)
             if moment.now >= zeroing.until_s:

@@ -2,7 +2,6 @@
 
 from pydantic import Field
 
-from hil.trialfile.limits import Clause
 from simulators.models.spec import Name, Spec
 
 
@@ -18,4 +17,3 @@ class ControlSettings(Spec):
     rpm_slack_pct: float = Field(5.0, gt=0, le=15)
     follow_s: float = Field(8.0, ge=2, le=60)  # for a lever to answer an order
     trip_channels: tuple[Name, ...] = ()  # any of these that is not zero disarms the hold
-    clause: Clause = ""

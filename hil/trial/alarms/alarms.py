@@ -9,7 +9,7 @@ from hil.status.requests import Acknowledge
 from hil.status.shaft import ShaftStatus
 from hil.status.snapshot import Reply
 from hil.trial.alarms.engine import EngineWatch
-from hil.trial.alarms.panel import Panel
+from hil.trial.alarms.panel import Panel, citing
 from hil.trial.moment import Moment
 from hil.trialfile.catalogue import HEARTBEAT
 from hil.trialfile.limits import ChannelLimit
@@ -156,8 +156,10 @@ class Alarms:
                     None if value is None else sign * (value - bound),
                     abs(bound) / 100 if limit.hysteresis is None else limit.hysteresis,
                     limit.delay_s,
-                    f"{name} is {word} its limit of {bound:g} {channel.unit}".rstrip()
-                    + (f" ({limit.clause})" if limit.clause else ""),
+                    citing(
+                        f"{name} is {word} its limit of {bound:g} {channel.unit}".rstrip(),
+                        limit.clause,
+                    ),
                     limit.severity,
                 )
 

@@ -4,7 +4,7 @@ import math
 
 from hil.status.events import Emit
 from hil.status.shaft import ShaftStatus, Target
-from hil.trial.alarms.panel import Panel
+from hil.trial.alarms.panel import Panel, citing
 from hil.trial.alarms.timer import Timer
 from hil.trial.envelope import Envelope
 from hil.trial.moment import Moment
@@ -22,7 +22,7 @@ _LIKELY = 0.5
 class EngineWatch:
     def __init__(self, shaft: ShaftLine, settings: AlarmSettings, panel: Panel, emit: Emit) -> None:
         self.name, self._shaft, self._settings, self._panel = shaft.name, shaft, settings, panel
-        self._envelope = Envelope(shaft)
+        self._envelope, self._clause = Envelope(shaft), shaft.limits.clause
         diagram, low_load = shaft.limits.load_diagram, shaft.limits.low_load
         allowed_s = diagram.overload_allowed_s if diagram else None
         period_s = diagram.overload_period_s if diagram else math.inf
@@ -78,7 +78,7 @@ class EngineWatch:
             None if load is None else load - limit,
             settings.hysteresis_pct,
             settings.overload_delay_s,
-            f"Overload on {name}: {what} above {limit:g} %",
+            citing(f"Overload on {name}: {what} above {limit:g} %", self._clause),
         )
         coming = -math.inf
         if status.forecast and torque is not None and torque <= limit:
@@ -97,12 +97,13 @@ class EngineWatch:
     def _watch_speed(self, rpm: float | None, target: Target | None) -> None:
         name, envelope, settings = self.name, self._envelope, self._settings
         limit = envelope.overspeed_alarm_pct
+        limit_rpm = limit * self._shaft.engine.rated_rpm / 100
         self._panel.watch(
             f"{name}.overspeed",
             None if rpm is None else rpm - limit,
             settings.hysteresis_pct,
             settings.overspeed_delay_s,
-            f"Overspeed on {name}: above {limit * self._shaft.engine.rated_rpm / 100:.0f} rpm",
+            citing(f"Overspeed on {name}: above {limit_rpm:.0f} rpm", self._clause),
         )
         if envelope.barred and rpm is not None:
             depth, low, high = max((min(rpm - a, b - rpm), a, b) for a, b in envelope.barred)
@@ -111,7 +112,10 @@ class EngineWatch:
                 depth if envelope.barred_for(target) else -math.inf,
                 _BARRED_HYSTERESIS_PCT,
                 settings.barred_delay_s,
-                f"{name} stays in the barred range, {envelope.show_range(low, high)}",
+                citing(
+                    f"{name} stays in the barred range, {envelope.show_range(low, high)}",
+                    self._clause,
+                ),
             )
 
     def _watch_diagram(
@@ -125,8 +129,9 @@ class EngineWatch:
             over > _AREA_MARGIN_PCT - (_AREA_HYSTERESIS_PCT if timer.inside else 0),
             gap_s,
         )
-        if (allowed_s := timer.allowed_s) is None:
+        if (diagram := self._shaft.limits.load_diagram) is None:
             return
+        allowed_s = diagram.overload_allowed_s
         # The overload alarm covers full torque; this one the sloping part of the line.
         lowered_by = envelope.ceiling(target).torque_pct - envelope.torque_limit(rpm, target)
         limit = envelope.overload_alarm_pct(target) - lowered_by
@@ -135,14 +140,16 @@ class EngineWatch:
             torque - limit if lowered_by > 0 else -math.inf,
             self._settings.hysteresis_pct,
             self._settings.load_diagram_delay_s,
-            f"{name} is outside its load diagram: too much torque for this rpm",
+            citing(
+                f"{name} is outside its load diagram: too much torque for this rpm", diagram.clause
+            ),
         )
         self._panel.watch(
             f"{name}.overload-time",
             timer.used_s - allowed_s if timer.inside else -math.inf,
             1.0,
             0.0,
-            f"{name} has used up its {allowed_s / 60:g} min of overload",
+            citing(f"{name} has used up its {allowed_s / 60:g} min of overload", diagram.clause),
         )
 
     def _watch_low_load(
@@ -161,5 +168,5 @@ class EngineWatch:
             1.0 if timer.inside and (spent or not permitted) else -1.0,
             0.0,
             0.0 if permitted else area.alarm_after_s,
-            f"{self.name} has run too long at high rpm and low load",
+            citing(f"{self.name} has run too long at high rpm and low load", area.clause),
         )

@@ -10,6 +10,10 @@ from hil.status.events import AlarmChanged, Emit
 Severity = Literal["warning", "alarm"]
 
 
+def citing(text: str, clause: str) -> str:
+    return f"{text} ({clause})" if clause else text
+
+
 class Panel:
     def __init__(self, emit: Emit) -> None:
         self._emit = emit

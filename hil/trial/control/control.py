@@ -93,7 +93,7 @@ class Control:
         if any(line.name in by_hand for line in self._held):
             self._stand_down("this step is worked by hand")
             return []
-        if fault := self._fault(moment, screens):
+        if fault := self._fault(moment, advice, screens):
             self._fail(fault, moment.now)
             return []
         return self._orders(moment, advice)
@@ -151,7 +151,7 @@ class Control:
                 return obstacle
         return self._trips.seen(moment, self._by_hand)
 
-    def _fault(self, moment: Moment, screens: int) -> str | None:
+    def _fault(self, moment: Moment, advice: Mapping[str, Advice], screens: int) -> str | None:
         if self._needs_screen and screens < 1:
             return "the last screen was closed"
         if trip := self._trips.seen(moment, self._by_hand):
@@ -160,6 +160,8 @@ class Control:
             faults = (lever.fault(moment) for lever in line.levers)
             if fault := line.obstacle(moment) or next(filter(None, faults), None):
                 return fault
+            if advice[line.name].action == "none":
+                return f"there is no advice for {line.name}. {advice[line.name].reason}"
         return None
 
     def _orders(self, moment: Moment, advice: Mapping[str, Advice]) -> list[Order]:

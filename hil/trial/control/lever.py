@@ -42,7 +42,7 @@ class Lever:
         self._expected = (self.position, self.position)
         self._echo, self._echo_at = register, now
         self._ordered_at = now
-        self._first = True
+        self._first, self._offset_known, self._way = True, fits, 0.0
         self._settling = False
         self._stuck_at: float | None = None
         self._stray_at: float | None = None
@@ -75,6 +75,8 @@ class Lever:
         if self._order_was_changed(moment):
             return f"{self.label} was moved by hand"
         if self._settling and self._at_rest(now):
+            if not self._offset_known:
+                self._offset, self._offset_known = self.order - self.position, True
             self._settling = False
             self._expected = (self.position, self.position)
             self._expect(self.order - self._offset)
@@ -94,6 +96,8 @@ class Lever:
         bounds, feel, measured = self.bounds, self._feel, self.measured
         if self.awaited or measured is None or now - self._ordered_at < ORDER_PERIOD_S - 1e-9:
             return None
+        if self._settling and not self._offset_known:
+            return None  # the first order shows how far the indicator is off
         if bounds.reversible and goal * measured <= 0:
             return None  # reversing an engine is left to the crew
         arrived = abs(self._in_range(goal + self._offset) - self.order) < feel.resolution / 2
@@ -116,6 +120,8 @@ class Lever:
         return self._in_range(self.order + way * step)
 
     def sent(self, value: float, now: float) -> None:
+        if (way := math.copysign(1, value - self.order)) != self._way:
+            self._way, self._mark = way, self.position
         self.order, self._ordered_at, self.awaited, self._settling = value, now, True, True
         # Until the first order has been answered, the indicator's error is not known.
         doubt = self.bounds.distance / 2 if self._first else 0.0

@@ -47,6 +47,7 @@ class Attempt:
         self.doubts: list[str] = []  # why a figure could not be judged
         self.answer: GiveVerdict | None = None
         self.afterwards: list[Callable[[], None]] = []  # run however the attempt ends
+        self.timing = False  # the script has reached its timed part
         self._waited_s = 0.0
 
     def advance(self, moment: Moment, derived: Mapping[str, float]) -> None:
@@ -102,6 +103,7 @@ class Attempt:
     ) -> Script[None]:
         """Counts the time in which these channels are measured and nothing stands in the way."""
         watch, best_s, self._waited_s = self.stopwatch, self.stopwatch.held_s, 0.0
+        self.timing = True
         wired = [self.moment.channels[name] for name in channels]
         longest_gap_s = max(channel.stale_after_s for channel in wired)
         while True:

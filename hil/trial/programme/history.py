@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from hil.status.conduct import StepSummary
-from hil.status.events import Entry, StepCheckpoint, StepEnded, StepStarted
+from hil.status.events import Entry, Figure, StepCheckpoint, StepEnded, StepStarted
 from hil.trialfile.steps import Step
 
 
@@ -16,6 +16,12 @@ class Unfinished:
     started_s: float
     closed: bool = False  # the run ended in good order, and gave the attempt its verdict
     checkpoints: list[StepCheckpoint] = field(default_factory=list)
+
+
+def _in_words(figure: Figure) -> str:
+    value = "unknown" if figure.value is None else f"{figure.value:g} {figure.unit}"
+    verdict = {True: "pass", False: "fail", None: "not assessed"}[figure.passed]
+    return f"{figure.name} {value}" + (f" ({figure.limit}): {verdict}" if figure.limit else "")
 
 
 class History:
@@ -42,8 +48,9 @@ class History:
     def add(self, ended: StepEnded) -> None:
         old = self._summaries[ended.index]
         outcomes = (*old.outcomes, ended.outcome)
+        figures = sorted(ended.figures, key=lambda figure: figure.passed is not False)
         self._summaries[ended.index] = StepSummary(
-            old.name, old.kind, old.target, outcomes, ended.reason
+            old.name, old.kind, old.target, outcomes, ended.reason, tuple(map(_in_words, figures))
         )
         self.last = ended
         if not ended.cut_short:

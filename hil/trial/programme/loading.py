@@ -115,6 +115,8 @@ class _Gauge:
     def _wrong_setting(self) -> str:
         step, shaft = self._step, self.shaft
         load = self._attempt.moment.loads[shaft.name]
+        if (load.rpm_pct or 0.0) < _TURNING_PCT:
+            return "the engine is stopped"
         controllable = shaft.propeller.controllable
         way = load.pitch_ratio if controllable else load.engine_rpm
         if way is not None and abs(way) > _FEATHERED and (way < 0) != step.astern:

@@ -44,9 +44,7 @@ class Running:
     @property
     def can_pause(self) -> bool:
         """A transient does not wait."""
-        return self._required_s is not None and (
-            self.attempt.phase != "holding" or self.attempt.stopwatch.running
-        )
+        return self.attempt.timing or self.step.kind == "hold"
 
     def pause(self, now: float, reason: str) -> None:
         self.paused = True
@@ -84,7 +82,7 @@ class Running:
             started_s=attempt.started_s,
             outcome=outcome,
             reason=reason,
-            clause=step.clause,
+            clause=step.clause or attempt.trial.programme.clause,
             target=step.wording,
             targets=targets,
             required_s=self._required_s,

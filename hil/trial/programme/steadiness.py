@@ -12,6 +12,7 @@ _PRESENT_S = 2.5  # "the load now" is the median of the samples this young
 _SPIKE_PCT = 25.0
 _LEAST_FOR_SCATTER = 10  # samples
 _BRIEF_STAY_S = 30.0
+_WAVE_S = 8.0
 _LONGEST_BACK_OFF_S = 60.0
 
 
@@ -64,7 +65,7 @@ class Steadiness:
         self._load = Window(settings.steadiness_window_s)
         self._recent_power = Window(_BRIEF_STAY_S)
         self._power = Window(settings.steadiness_window_s)
-        self._read_at = self._sampled_at = -math.inf
+        self._read_at = self._sampled_at = self._inside_at = -math.inf
         self._entered_at: float | None = None
         self._settle_s = settings.settle_s
         self._scatter = 0.0
@@ -96,9 +97,9 @@ class Steadiness:
             self._present.popleft()
         present = median(sample[1] for sample in self._present)
         if abs(present - target.load_pct) > target.tolerance_pct + 3 * self._scatter:
-            self._back_off(at)
-            self._leave()
+            self._stray(at, power)
             return self._outside(present)
+        self._inside_at = at
         if abs(load - present) > _SPIKE_PCT:
             return self.obstacle
         if self._entered_at is None:
@@ -124,13 +125,21 @@ class Steadiness:
             self._scatter = self._load.deviation
         return ""
 
-    def _back_off(self, at: float) -> None:
-        """A hunting engine passes through the band again and again, and must not count."""
-        if self._entered_at is None or at - self._entered_at < self._settle_s:
+    def _stray(self, at: float, power: float) -> None:
+        """A long stay outlives a wave. A hunting engine's stays are brief, and must not count."""
+        if self._entered_at is None:
             return
-        usual = self._settings.settle_s
-        brief = at - self._entered_at < self._settle_s + _BRIEF_STAY_S
-        self._settle_s = max(usual, min(3 * self._settle_s, _LONGEST_BACK_OFF_S) if brief else 0)
+        counted_s = self._inside_at - self._entered_at - self._settle_s
+        if counted_s >= _BRIEF_STAY_S:
+            if at - self._inside_at <= _WAVE_S:
+                self._power.add(at, power)
+                self._recent_power.add(at, power)
+                return
+            self._settle_s = self._settings.settle_s
+        elif counted_s >= 0:
+            longer_s = min(3 * self._settle_s, _LONGEST_BACK_OFF_S)
+            self._settle_s = max(self._settings.settle_s, longer_s)
+        self._leave()
 
     def _leave(self) -> None:
         self._entered_at = None

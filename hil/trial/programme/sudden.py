@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from hil.trial.programme.attempt import Attempt, Script
+from hil.trial.programme.attempt import Attempt, Concluded, Script
 from hil.trial.programme.trace import Response, Trace
 
 LEAD_S = 4.0  # of steady running before the change, for the level that it starts from
@@ -13,7 +13,7 @@ def sudden_change(
     attempt: Attempt, prompt: str, at_old: Callable[[], bool], at_new: Callable[[], bool]
 ) -> Script[float]:
     """Waits for the change, and returns when it began. A gradual one would prove nothing."""
-    began = attempt.moment.now
+    began: float | None = None
 
     def changed() -> bool:
         nonlocal began
@@ -22,8 +22,10 @@ def sudden_change(
         return at_new()
 
     yield from attempt.until(prompt, changed)
+    if began is None:
+        raise Concluded("not assessed", "the load was changed before it was asked for")
     if (took := attempt.moment.now - began) > _SUDDEN_S:
-        attempt.doubts.append(f"the load was seen to change over {took:.0f} s, not all at once")
+        raise Concluded("not assessed", f"the load changed over {took:.0f} s, not all at once")
     return began
 
 

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from hil.status.requests import SetLoad
 from hil.trial.programme import switchboard
-from hil.trial.programme.attempt import Attempt, Script
+from hil.trial.programme.attempt import Attempt, Concluded, Script
 from hil.trial.programme.sudden import LEAD_S, response_since, sudden_change
 from hil.trial.programme.trace import Trace
 from hil.trialfile.steps import GensetSteps, chosen
@@ -59,6 +59,8 @@ def _test(step: GensetSteps, attempt: Attempt, genset: Genset) -> Script[None]:
             partial(carries, new),
         )
         yield from attempt.wait(step.watch_s, f"Touch nothing: {name} is being watched.")
+        if runs() and not carries(new):
+            raise Concluded("not assessed", f"{name} did not keep its {new:g} % load: did it trip?")
         label = f"{name}, {old:g} to {new:g} %"
         _report_frequency(step, attempt, label, frequency, began)
         if voltage:

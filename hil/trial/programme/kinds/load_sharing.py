@@ -8,6 +8,7 @@ from hil.trial.programme.attempt import Attempt, Script
 from hil.trialfile.steps import LoadSharing, chosen
 
 _SETTLE_S = 10.0
+_ON_BUS = 0.01  # of the whole load
 
 
 def conduct(step: LoadSharing, attempt: Attempt) -> Script[None]:
@@ -20,7 +21,9 @@ def conduct(step: LoadSharing, attempt: Attempt) -> Script[None]:
     def carry(load_pct: float) -> bool:
         known = [kw for power in powers if (kw := attempt.moment.value(power.channel)) is not None]
         near = abs(sum(known) / kw_per_pct - load_pct) <= step.tolerance_pct
-        return near and len(known) == len(powers)
+        # A set with no power at all has not been paralleled yet.
+        on_bus = sum(abs(kw) >= _ON_BUS * load_pct * kw_per_pct for kw in known)
+        return near and on_bus == len(powers)
 
     yield from switchboard.take_over(attempt)
     yield from switchboard.connect(attempt, gensets, 0.0)

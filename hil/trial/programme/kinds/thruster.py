@@ -17,7 +17,9 @@ _LIVE = 0.4  # of the bus's rating: also a phase voltage is above it
 
 def conduct(step: ThrusterRun, attempt: Attempt) -> Script[None]:
     trial = attempt.trial
-    ratings = {one.name: one.rated_power_kw for one in chosen(trial.thruster, step.thrusters)}
+    thrusters = chosen(trial.thruster, step.thrusters)
+    # The meter reads what the motor takes; its rating is what it gives.
+    ratings = {one.name: one.rated_power_kw / one.efficiency for one in thrusters}
     channels = [attempt.trace(f"{name}.power").channel for name in ratings]
     frequencies, voltages = _traces(attempt, "frequency"), _traces(attempt, "voltage")
 

@@ -1,0 +1,130 @@
+import csv
+import math
+import random
+from itertools import groupby, pairwise
+from statistics import fmean
+
+import pytest
+
+from tests.conduct.bench import FIXED_PITCH, ProgrammeBench, hold
+
+LONG = hold(seconds=7200)
+
+
+def test_a_steady_load_counts_within_ten_seconds_and_passes():
+    bench = ProgrammeBench(hold(more='clause = "Agreed programme, 3.1"')).run(10)
+    assert bench.status.state == "holding"
+    (ended,) = bench.run(60).ended
+    assert (ended.outcome, ended.clause) == ("pass", "Agreed programme, 3.1")
+    assert ended.held_s == pytest.approx(60, abs=0.2)
+    assert sum(end - start for start, end in ended.held_spans) == pytest.approx(ended.held_s)
+    assert ended.statistics["main.torque_pct"].mean == 100
+
+
+@pytest.mark.parametrize(
+    ("step", "values", "why"),
+    [
+        (hold(), {"torque": 94.0}, "torque is 94.0 %, outside 100 ± 5 %"),
+        (hold(), {"torque": 106.0}, "outside"),
+        (hold(load="power_pct = 100"), {"torque": 97.0, "rpm": 96.0}, "power is 93.1 %"),
+        (hold(), {"rpm": 90.0}, "set the engine to 100 rpm"),
+        (hold(), {"pitch": -0.7}, "it runs astern"),
+        (hold(more="astern = true"), {}, "it runs ahead"),
+        (hold(more="astern = true"), {"pitch": None}, "main.pitch is not measured"),
+        (hold(more="generator_kw = 300"), {"generator": 200.0}, "put 300 kW"),
+        (hold(load="torque_pct = 4"), {"torque": 0.0, "rpm": 0.0}, "stopped"),
+        (hold(), {"torque": None}, "main.shaft_torque is not measured"),
+    ],
+)
+def test_time_does_not_count_and_the_prompt_says_why(step, values, why):
+    status = ProgrammeBench(step).run(90, **values).status
+    assert (status.state, status.held_s) == ("settling", 0)
+    assert why in status.prompt
+
+
+def test_not_one_second_of_a_drop_out_is_credited():
+    bench = ProgrammeBench(LONG).run(30)
+    held = bench.status.held_s
+    assert bench.run(30, torque=None).status.held_s == held
+    assert held + 20 < bench.run(30, torque=100.0).status.held_s < held + 30
+
+
+def test_an_interruption_pauses_by_default():
+    bench = ProgrammeBench(LONG).run(100)
+    held = bench.status.held_s
+    assert bench.run(60, torque=92.0).status.held_s == pytest.approx(held, abs=3)
+    assert bench.run(30, torque=100.0).status.held_s > held + 20
+
+
+def test_restart_begins_again_from_zero_but_not_for_a_blink():
+    bench = ProgrammeBench(hold(seconds=200, more='on_interruption = "restart"')).run(100)
+    assert bench.run(3, torque=80.0).run(20, torque=100.0).status.held_s > 100
+    assert bench.run(30, torque=80.0).status.held_s == 0
+    (ended,) = bench.run(230, torque=98.0).ended
+    assert len(ended.held_spans) == 1
+    assert ended.statistics["main.torque_pct"].high == 98
+
+
+@pytest.mark.parametrize("step_s", [0.2, 1.0])
+def test_a_spike_costs_no_time(step_s):
+    bench = ProgrammeBench(LONG).run(60, step_s=step_s)
+    held = bench.status.held_s
+    bench.run(step_s, torque=240.0, step_s=step_s).run(60, torque=100.0, step_s=step_s)
+    assert bench.status.held_s == pytest.approx(held + 60 + step_s)
+
+
+def test_scatter_of_four_percent_is_steady():
+    dice = random.Random(1)
+    bench = ProgrammeBench(LONG).run(900, torque=lambda _: dice.gauss(100, 4), step_s=1.0)
+    assert bench.status.held_s > 870
+
+
+@pytest.mark.parametrize(
+    ("load", "swing", "period_s"), [(100, 15, 20), (100, 15, 120), (25, 4, 30)]
+)
+def test_a_hunting_engine_is_not_steady_though_its_mean_is_right(load, swing, period_s):
+    bench = ProgrammeBench(hold(load=f"torque_pct = {load}", seconds=7200))
+    bench.run(900, torque=lambda t: load + swing * math.sin(2 * math.pi * t / period_s), step_s=1.0)
+    assert bench.status.held_s < 20
+
+
+def test_a_move_within_the_band_costs_under_a_minute():
+    bench = ProgrammeBench(hold(load="torque_pct = 25", seconds=7200))
+    bench.run(200, torque=21.0, step_s=1.0).run(400, torque=25.0, step_s=1.0)
+    assert bench.status.held_s > 540
+
+
+def test_a_log_with_a_row_a_minute_counts_its_rows_but_not_a_gap_of_hours():
+    bench = ProgrammeBench(LONG, unattended=True, stale_after_s=180).run(600, step_s=60)
+    assert bench.status.held_s == 480
+    bench.now += 4 * 3600
+    assert bench.run(600, step_s=60).status.held_s == 960
+
+
+def test_the_mean_of_a_direction_that_crosses_the_bow():
+    bench = ProgrammeBench(hold())
+    for angle in [350.0, 10.0] * 200:
+        bench.extra = {"inflow.angle": angle}
+        bench.run(0.2)
+    angle = bench.ended[0].statistics["inflow.angle"]
+    assert min(angle.mean, 360 - angle.mean) < 0.1
+    assert (angle.low, angle.high) == pytest.approx((350, 10))
+
+
+def test_six_measured_hours_are_steady_and_their_gaps_are_not_counted(recordings):
+    with (recordings / "two_stroke_shaft_1hz.csv").open(encoding="utf-8") as file:
+        runs = [list(rows) for _, rows in groupby(csv.DictReader(file), lambda row: row["case"])]
+    assert len(runs) == 6
+    for rows in runs:
+        times = [float(row["time_s"]) for row in rows]
+        mean_nm = fmean(float(row["torque_Nm"]) for row in rows)
+        bench = ProgrammeBench(LONG, ship=FIXED_PITCH)
+        for at, row in zip(times, rows, strict=True):
+            bench.set(torque=100 * float(row["torque_Nm"]) / mean_nm, rpm=float(row["rpm"]))
+            bench.tick_at(at)
+        bench.programme.abort(bench.moment, "the log has ended")
+        (ended,) = bench.ended
+        gaps = [(a, b) for a, b in pairwise(times) if b - a > 3]
+        measured_s = times[-1] - sum(b - a for a, b in gaps)
+        assert 0.95 * measured_s < ended.held_s <= measured_s
+        assert not any(start < b and a < end for a, b in gaps for start, end in ended.held_spans)

@@ -1,0 +1,198 @@
+"""Each kind of step against signals whose figures are known by construction."""
+
+import math
+
+import pytest
+
+from hil.status.requests import StepCommand
+from tests.conduct.bench import FIXED_PITCH, GENSETS, SHIP, ProgrammeBench
+
+
+def step(kind, keys=""):
+    return f'\n[[step]]\nname = "Test"\nkind = "{kind}"\n{keys}\n'
+
+
+def jolt(at, before, peak, after, decay_s):
+    """Rises to its peak in a second, and dies away."""
+
+    def value(t):
+        if t - at < 1:
+            return before + (peak - before) * max(t - at, 0)
+        return after + (peak - after) * math.exp((at + 1 - t) / decay_s)
+
+    return value
+
+
+def ramp(at, start, end, seconds):
+    return lambda t: start + (end - start) * min(max((t - at) / seconds, 0), 1)
+
+
+def verdict(bench):
+    return bench.ended[-1].outcome, bench.ended[-1].reason
+
+
+def rejection(speed, step_s=0.1, unloading_s=0.01):
+    bench = ProgrammeBench(step("governor", "torque_pct = 100\ngenerator_kw = 300"))
+    bench.set(generator=300.0)
+    at = bench.run_until("Open the breaker", step_s).now
+    assert bench.programme.target("main") is None
+    assert not bench.ask(StepCommand("pause")).ok
+    return bench.run(40, generator=ramp(at, 300, 0, unloading_s), rpm=speed(at), step_s=step_s)
+
+
+def test_a_load_rejection_measures_the_peak_and_the_recovery():
+    bench = rejection(lambda at: jolt(at, 100, 110, 102, 2))
+    assert verdict(bench)[0] == "pass"
+    assert bench.figures["main: highest speed"] == 110
+    assert bench.figures["main: lasting speed rise"] == pytest.approx(2, abs=0.02)
+    assert bench.figures["main: recovery"] == pytest.approx(1 + 2 * math.log(8), abs=0.2)
+
+
+@pytest.mark.parametrize(("peak", "after", "why"), [(117, 100, "highest"), (112, 0, "afterwards")])
+def test_a_governor_fails_if_the_engine_races_or_stops(peak, after, why):
+    outcome, reason = verdict(rejection(lambda at: jolt(at, 100, peak, after, 2)))
+    assert (outcome, why in reason) == ("fail", True)
+
+
+@pytest.mark.parametrize(
+    ("shown", "options", "why"),
+    [
+        (lambda speed, t, at: speed(t), {"step_s": 1.0}, "without a new value"),
+        (lambda speed, t, at: speed(t // 1), {}, "without a new value"),  # a slow instrument
+        (lambda speed, t, at: None if 0.5 < t - at < 2 else speed(t), {}, "without a new value"),
+        (lambda speed, t, at: speed(t), {"unloading_s": 15}, "not all at once"),
+    ],
+)
+def test_data_that_cannot_show_the_transient_never_passes(shown, options, why):
+    bench = rejection(lambda at: lambda t: shown(jolt(at, 100, 110, 100, 2), t, at), **options)
+    outcome, reason = verdict(bench)
+    assert (outcome, why in reason) == ("not assessed", True)
+
+
+def test_a_step_whose_channel_is_not_wired_says_so():
+    bench = ProgrammeBench(GENSETS + step("genset-steps")).run(1)
+    assert verdict(bench) == ("not assessed", "it needs the channel dg1.power")
+
+
+def load_step(lowest_hz=47.0, after_hz=49.25, decay_s=1.0, lowest_v=205.0):
+    values = {"dg1.power": 0.0, "dg1.frequency": 50.0, "dg1.voltage": 230.0}
+    keys = 'gensets = ["dg1"]\nloads_pct = [0, 50]'
+    bench = ProgrammeBench(GENSETS + step("genset-steps", keys), values)
+    at = bench.run_until("all at once", 0.1).now
+    changes = (50.0, jolt(at, 50, lowest_hz, after_hz, decay_s), jolt(at, 230, lowest_v, 230, 0.2))
+    return bench.run(25, dict(zip(values, changes, strict=True)), step_s=0.1)
+
+
+def test_a_genset_step_measures_dip_recovery_and_droop():
+    bench = load_step()
+    assert verdict(bench)[0] == "pass"
+    assert bench.figures["dg1, 0 to 50 %: frequency change"] == 6
+    recovery_s = bench.figures["dg1, 0 to 50 %: frequency recovery"]
+    assert recovery_s == pytest.approx(1 + math.log(4.5), abs=0.2)
+    assert bench.figures["dg1, 0 to 50 %: voltage dip"] == pytest.approx(10.87, abs=0.01)
+    assert bench.figures["dg1: droop"] == 3
+
+
+@pytest.mark.parametrize(
+    ("fault", "why"),
+    [
+        ({"lowest_hz": 44.5}, "frequency change 11 %"),
+        ({"decay_s": 4.0}, "frequency recovery"),
+        ({"after_hz": 48.5}, "droop 6 %"),
+        ({"lowest_v": 190.0}, "voltage dip"),
+    ],
+)
+def test_a_genset_step_fails_on_each_limit(fault, why):
+    (line,) = load_step(**fault).programme.summary()
+    assert (line.outcomes, why in line.reason, why in line.results[0]) == (("fail",), True, True)
+
+
+def test_a_genset_that_drops_its_load_does_not_pass():
+    values = {"dg1.power": 0.0, "dg1.frequency": 50.0}
+    keys = 'gensets = ["dg1"]\nloads_pct = [0, 50, 0]'
+    bench = ProgrammeBench(GENSETS + step("genset-steps", keys), values).run_until("all at once")
+    bench.run(3, {"dg1.power": 50.0}).run(60, {"dg1.power": 0.0})
+    assert verdict(bench) == ("not assessed", "dg1 did not keep its 50 % load: did it trip?")
+
+
+def test_load_sharing_waits_until_every_set_is_on_the_bus():
+    values = {"dg1.power": 0.0, "dg2.power": 250.0}
+    bench = ProgrammeBench(GENSETS + step("load-sharing", "loads_pct = [50]"), values).run(60)
+    assert bench.status.state == "waiting"
+
+
+@pytest.mark.parametrize(("small_kw", "outcome"), [(70.0, "pass"), (80.0, "fail")])
+def test_load_sharing_allows_the_lesser_of_its_two_limits(small_kw, outcome):
+    values = {"dg1.power": small_kw, "dg2.power": 250 - small_kw}
+    bench = ProgrammeBench(GENSETS + step("load-sharing", "loads_pct = [50]"), values).run(60)
+    assert verdict(bench)[0] == outcome
+    assert [(f.value, f.limit) for f in bench.ended[0].figures] == [
+        (small_kw - 50, "at most 25 kW"),
+        (small_kw - 50, "at most 60 kW"),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("travel_s", "step_s", "outcome"),
+    [(20, 0.2, "pass"), (30, 0.2, "fail"), (500, 0.2, "fail"), (20, 2.0, "not assessed")],
+)
+def test_pitch_response_is_timed_both_ways(travel_s, step_s, outcome):
+    keys = "from_pitch_pct = -50\nto_pitch_pct = 50\nmax_time_s = 25"
+    bench = ProgrammeBench(step("pitch-response", keys), {"main.pitch": -0.5})
+    for start, end in ((-0.5, 0.5), (0.5, -0.5)):
+        at = bench.run_until(f"to P/D {end}", step_s).now + 7  # the engineer takes a moment
+        bench.set(pitch=ramp(at, start, end, travel_s))
+        bench.run_until("leave it" if end > 0 else "complete", step_s)
+    assert verdict(bench)[0] == outcome
+    if outcome == "pass":
+        assert list(bench.figures.values()) == pytest.approx([0.94 * travel_s] * 2, abs=0.41)
+
+
+@pytest.mark.parametrize(("seconds", "outcome"), [(12, "pass"), (40, "fail")])
+def test_each_passage_of_the_barred_range_is_timed(seconds, outcome):
+    ship = FIXED_PITCH + "limits = { barred_rpm = [[50, 60]] }\n"
+    bench = ProgrammeBench(
+        step("barred-passage", "max_time_s = 10"), {"main.shaft_rpm": 40.0}, ship
+    )
+    for way, start, end in (("up", 40, 70), ("down", 70, 40)):
+        bench.set(rpm=ramp(bench.run_until(f"Take main {way}").now, start, end, seconds))
+    assert verdict(bench.run(60))[0] == outcome
+    assert list(bench.figures.values()) == pytest.approx([seconds / 3] * 2, abs=0.41)
+
+
+@pytest.mark.parametrize(
+    ("speed", "outcome", "why"),
+    [
+        (lambda t: 30 + math.sin(t), "pass", "held for 30 s"),
+        (lambda t: 30 + 4.5 * math.sin(t), "fail", "speed swing"),
+        (lambda t: 34.0, "fail", "mean speed"),
+        (lambda t: 30.0 if t < 30 else 0.0, "fail", "main stalled"),
+    ],
+)
+def test_the_lowest_speed_must_be_low_and_stable(speed, outcome, why):
+    bench = ProgrammeBench(step("lowest-speed", "rpm_pct = 30\nduration_s = 30")).run(60, rpm=speed)
+    assert (verdict(bench)[0], why in verdict(bench)[1]) == (outcome, True)
+
+
+@pytest.mark.parametrize(
+    ("lowest_hz", "genset_kw", "outcome"),
+    [(48, 300.0, "pass"), (44, 300.0, "fail"), (48, 420.0, "fail")],
+)
+def test_a_thruster_is_judged_by_its_start_and_its_run(lowest_hz, genset_kw, outcome):
+    thruster = '[[thruster]]\nname = "bow"\nrated_power_kw = 190\n'
+    values = {"bow.power": 0.0, "dg1.frequency": 0.0, "dg2.frequency": 50.0, "dg2.power": genset_kw}
+    bench = ProgrammeBench(GENSETS + thruster + step("thruster", "duration_s = 20"), values)
+    at = bench.run_until("Start bow").now
+    bench.run(30, {"bow.power": 20.0, "dg2.frequency": jolt(at, 50, lowest_hz, 50, 1)})
+    assert bench.status.held_s == 0
+    assert verdict(bench.run(25, {"bow.power": 180.0}))[0] == outcome
+    assert bench.figures["bow starting: frequency change"] == 2 * (50 - lowest_hz)
+    assert bench.figures["bow: mean power"] == 90
+
+
+def test_take_home_counts_only_once_the_engine_gives_nothing():
+    bench = ProgrammeBench(step("take-home", "motor_kw = 300\nduration_s = 20"), ship=SHIP)
+    assert bench.run(80, generator=-300.0, rpm=60.0, torque=30.0).status.held_s == 0
+    assert verdict(bench.run(45, torque=0.0))[0] == "pass"
+    assert bench.figures == {"main: mean motor power": 300, "main: mean speed": 60}
+    assert bench.programme.target("main") is None
