@@ -65,7 +65,8 @@ def transient(
 ) -> tuple[list[float], Transient]:
     """The times, and what the asked shaft does at them."""
     job, question, notes = _job(forecaster, manoeuvre, ask)
-    *_, forecast, curves = job.run()
+    prediction = job.run()
+    forecast, curves = prediction.forecast, prediction.curves
     bands: dict[str, Band | None] = {
         name: getattr(curves, name) for name in ("torque_pct", "engine_rpm", "frequency_hz")
     }

@@ -1,11 +1,11 @@
 """One forecast, ready to run on any thread."""
 
-import math
 from dataclasses import dataclass
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hil.status.forecast import Band, Curves, Forecast
 from hil.status.shaft import Target
@@ -13,6 +13,7 @@ from hil.trial.envelope import Envelope
 from hil.trial.forecast import crossings
 from hil.trial.forecast.ensemble import Runs, run_ensemble
 from hil.trial.forecast.situation import Change, Levers, Present, plant_at
+from hil.trial.forecast.tracking import Noise
 from hil.trial.moment import Estimate
 from simulators.models.plant import Plant
 from simulators.models.plant.kernel import Floats
@@ -21,8 +22,9 @@ __all__ = ["Job", "Levers", "Peek", "Prediction"]
 
 HORIZON_S = 60.0
 SETTLED_TORQUE_PCT, SETTLED_RPM_PCT = 1.0, 0.5
+NINE_IN_TEN = 1.645  # standard deviations, either side
 
-_NINE_IN_TEN = 1.645  # standard deviations, either side
+_START_ERROR = 0.5  # of a second's noise: the estimate is a mean of some four seconds
 _SYNCHRONOUS_WITHIN = 0.05  # of rated speed; further off, a shaft generator has a converter
 
 
@@ -32,6 +34,7 @@ class Prediction(NamedTuple):
     levers: Levers
     forecast: Forecast
     curves: Curves
+    noise: Noise  # of the readings that it will be judged by
 
 
 class Peek(NamedTuple):
@@ -99,7 +102,9 @@ class Job:
             None if frequency is None else _band(frequency[kept] * rated_hz, 0.0),
         )
         name = ship.shafts[0].name
-        return Prediction(name, present.estimate, self.change.levers, forecast, curves)
+        return Prediction(
+            name, present.estimate, self.change.levers, forecast, curves, present.noise
+        )
 
     def _shaft_generator_sets_the_frequency(self) -> bool:
         shaft, estimate = self.template.ship.shafts[0], self.present.estimate
@@ -115,11 +120,19 @@ def _torque_pct(runs: Runs) -> Floats:
     return np.where(runs.line["engine_rpm"] < 0, -runs.line["torque_pct"], runs.line["torque_pct"])
 
 
+def holds(
+    low: Floats, expected: Floats, high: Floats, reading: Floats, noise: float
+) -> NDArray[np.bool_]:
+    """Whether a band holds readings that have this much noise of their own."""
+    error = reading - expected
+    reach = np.hypot(np.where(error > 0, high - expected, expected - low), NINE_IN_TEN * noise)
+    return np.abs(error) <= reach + 1e-3  # the curves are rounded
+
+
 def _band(members: Floats, noise: float) -> Band:
-    """From the second lowest member to the second highest, widened by the meter's own noise."""
+    """From the second lowest member to the second highest, widened by the doubt in the start."""
     ordered, expected = np.sort(members, axis=1), members[:, 0]
-    # The state that the forecast starts from was read through the same noise.
-    blur = _NINE_IN_TEN * noise * math.sqrt(4 / 3)
+    blur = NINE_IN_TEN * _START_ERROR * noise
     low = expected - np.hypot(np.maximum(expected - ordered[:, 1], 0.0), blur)
     high = expected + np.hypot(np.maximum(ordered[:, -2] - expected, 0.0), blur)
     return Band(low.round(3).tolist(), expected.round(3).tolist(), high.round(3).tolist())

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hil.status.forecast import Band, Score
-from hil.trial.forecast.job import Prediction
+from hil.trial.forecast.job import Prediction, holds
 from hil.trial.forecast.situation import Levers
 from hil.trial.forecast.tracking import Second, Seconds
 from hil.trial.moment import Load, Moment
@@ -113,16 +113,17 @@ class _Watch:
         curves, rpm_per_pct = self._prediction.curves, self._engine.rated_rpm / 100
         rpm = np.copysign(rpm_pct * rpm_per_pct, self._prediction.levers.engine_rpm)
 
-        def compare(band: Band, measured: Floats) -> tuple[int, float]:
+        def compare(band: Band, measured: Floats, noise: float) -> tuple[int, float]:
             low, expected, high = (
                 np.interp(at - self._zero_s, curves.time_s, curve)
                 for curve in (band.low, band.expected, band.high)
             )
-            inside = (low - 1e-3 <= measured) & (measured <= high + 1e-3)  # the curves' rounding
+            inside = holds(low, expected, high, measured, noise)
             return int(inside.sum()), float(np.abs(measured - expected).sum())
 
-        torque_inside, torque_error = compare(curves.torque_pct, torque_pct)
-        rpm_inside, rpm_error = compare(curves.engine_rpm, rpm)
+        noise = self._prediction.noise
+        torque_inside, torque_error = compare(curves.torque_pct, torque_pct, noise.torque_pct)
+        rpm_inside, rpm_error = compare(curves.engine_rpm, rpm, noise.rpm_pct * rpm_per_pct)
         tally.forecasts += 1
         tally.seconds += len(seen)
         tally.torque_inside += torque_inside

@@ -54,7 +54,8 @@ def prepare_what_if(
     job = forecaster.job_for(shaft.name, estimate, change, target, bus)
 
     def answer() -> WhatIfAnswer:
-        *_, forecast, curves = job.run()
+        prediction = job.run()
+        forecast, curves = prediction.forecast, prediction.curves
         return WhatIfAnswer(shaft.name, question, verdict(forecast) + assumption, forecast, curves)
 
     return answer

@@ -1,0 +1,1 @@
+"""Fits a ship's model to what she was seen to do."""

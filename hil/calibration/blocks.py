@@ -1,0 +1,38 @@
+"""Steady-state fits work on short means, and hold out stretches of time."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulators.models.plant.kernel import Floats
+
+FEWEST_BLOCKS = 6
+
+_BLOCK_S = 5.0
+_MOST_BLOCKS = 600
+_STRETCHES = 18
+
+
+class Blocks(NamedTuple):
+    rows: NDArray[np.intp]  # the samples used
+    block: NDArray[np.intp]  # the block that each belongs to, counted from 0
+
+    def means(self, values: Floats) -> Floats:
+        """`values` has one number for each of `rows`."""
+        return np.bincount(self.block, values) / np.bincount(self.block)
+
+
+def split_in_time(time_s: Floats) -> tuple[Blocks, Blocks] | None:
+    """Blocks to fit and blocks to test: every third stretch. None if there are too few."""
+    starts, block = np.unique(time_s // _BLOCK_S, return_inverse=True)
+    count = len(starts)
+    if count < FEWEST_BLOCKS:
+        return None
+    used = block % -(-count // _MOST_BLOCKS) == 0
+    tested = block * min(_STRETCHES, count) // count % 3 == 1
+
+    def blocks(chosen: NDArray[np.bool_]) -> Blocks:
+        return Blocks(np.flatnonzero(chosen), np.unique(block[chosen], return_inverse=True)[1])
+
+    return blocks(used & ~tested), blocks(used & tested)

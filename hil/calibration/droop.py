@@ -1,0 +1,50 @@
+"""A genset's droop: how its speed falls from no load to full load."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from hil.calibration.blocks import Blocks, split_in_time
+from hil.calibration.fitting import Errors, Parameter
+from hil.calibration.history import GensetHistory
+from hil.calibration.outcome import Outcome, Part
+from simulators.models.plant.kernel import Floats
+from simulators.models.ship import Genset
+
+TABLE, KEY = "dynamics", "droop_pct"
+
+_LEAST_DROOP_PCT = 0.5
+_NEEDS = "its power with its frequency or rpm, at well-separated loads"
+
+
+def fit_droop(genset: Genset, history: GensetHistory, outcome: Outcome) -> None:
+    on_load = (history.load > 0.02) & (np.abs(history.speed - 1) < 0.1)
+    time_s, load, speed = (column[on_load] for column in history)
+    if (halves := split_in_time(time_s)) is None:
+        outcome.leave(TABLE, [KEY], f"needs {_NEEDS}")
+        return
+    # The speed setting is not the model's business: the line goes through the data's centre.
+    centre = load[halves[0].rows].mean(), speed[halves[0].rows].mean()
+
+    def speed_errors(blocks: Blocks) -> Errors:
+        heavier = blocks.means(load[blocks.rows]) - centre[0]
+        faster_pct = 100 * (blocks.means(speed[blocks.rows]) - centre[1])
+
+        def errors(values: Mapping[str, float], _: Floats) -> Floats:
+            return -values[KEY] * heavier - faster_pct
+
+        return errors
+
+    Part(
+        table=TABLE,
+        parameters=[Parameter(KEY, genset.dynamics.droop_pct, -2.0, 10.0, 0.3)],
+        needs={KEY: _NEEDS},
+        quantity="rpm_pct",
+        least_error=0.03,
+        training=speed_errors(halves[0]),
+        held_out=speed_errors(halves[1]),
+        most_independent=30,
+    ).fit_into(outcome)
+    if outcome.values(TABLE).get(KEY, _LEAST_DROOP_PCT) < _LEAST_DROOP_PCT:
+        outcome.fitted, outcome.errors = {}, {}
+        outcome.leave(TABLE, [KEY], 'it shows no droop: set sharing = "isochronous" under [bus]')
