@@ -14,8 +14,9 @@ from hil.cli.common import note
 from hil.cli.progress import progress_bar
 from hil.remote.endpoint import Endpoint
 from hil.service.feeds.feed import Feed
+from hil.service.loop import Stop
 from hil.service.options import Options
-from hil.service.process import Stop, serve
+from hil.service.process import serve
 from hil.status import events
 from hil.status.snapshot import Seal, Status
 

@@ -10,6 +10,7 @@ import msgspec
 from drivers.errors import InputError
 from hil.remote.endpoint import Endpoint
 from hil.remote.launch import Progress, Refused, Startup
+from hil.service.loop import Stop
 from hil.service.options import Options, RunOptions
 
 
@@ -34,7 +35,7 @@ class Launcher:
 def main() -> None:
     options: Options = msgspec.json.decode(sys.argv[1], type=Options)
     tell(Progress("Loading the models"))
-    from hil.service.process import Stop, serve  # slow, so it comes after the first word
+    from hil.service.process import serve  # slow, so it comes after the first word
 
     def end_with_the_screen(stop: Stop) -> None:
         def wait() -> None:

@@ -78,9 +78,9 @@ class Planner:
         torque_pct = wanted if target.quantity == "torque" else wanted * 100 / rpm_pct
         if torque_pct > (most := self.envelope.torque_limit(rpm_pct, target)):
             torque_pct, limit = most, "the engine's torque limit"
-        # The low-load area lies below and to the right: the way out of it is more load.
-        while torque_pct < most and self.envelope.forbids(torque_pct, rpm_pct, target):
-            torque_pct, limit = min(torque_pct + _CLEARANCE_PCT, most), "the low-load area"
+        floor = 0.0 if "low-load" in target.permits else self.envelope.low_load_torque(rpm_pct)
+        if torque_pct < floor:
+            torque_pct, limit = min(floor + 2 * _CLEARANCE_PCT, most), "the low-load area"
         heaviest, lightest = self.steady.pitch_travel(target.astern)
         pitch = setting_for(lambda pitch: model(rpm, pitch) - torque_pct, heaviest, lightest)
         if abs(model(rpm, pitch) - torque_pct) > _REACHED_PCT:

@@ -16,6 +16,7 @@ IsSafe = Callable[[Setting, Target], bool]
 _RPM_ON_PCT, _RPM_OFF_PCT = 0.25, 2.0  # a controllable-pitch line is at, or off, its step's rpm
 _LEAST_STAGE_PCT = 4.0
 _RECHECK_LIMIT_S = 1.0
+_TIME_TO_FOLLOW_S = 8.0
 _NEUTRAL_PITCH = 0.02
 
 
@@ -36,7 +37,7 @@ class Advisor:
         self._phrases = Phrasebook(indicator, self._tachometer, self._controllable)
         self._target: Target | None = None
         self._goal = Setting(0.0, 0.0, 0.0)  # the target, or the nearest to it; not rounded
-        self._goal_at = -math.inf
+        self._goal_at = self._decided_at = -math.inf
         self._standing: Setting | None = None  # what is advised
         self._stage_from: float | None = None  # the load from which a stage set out
         self._rounding_pct = 0.0
@@ -84,7 +85,7 @@ class Advisor:
                 standing = self._decide(now, target, load, settled=miss <= band)
         elif self._holding and miss > band:
             standing = self._decide(now, target, load, settled=False)
-        elif self._miss(self._load_at(target, standing)) > band:
+        elif self._miss(self._load_at(target, standing)) > band * self._patience(now):
             standing = self._decide(now, target, load, settled=self._holding or miss <= band / 2)
         elif miss <= band and (miss <= band / 2 or self._lever_is_at(standing)):
             self._holding = True
@@ -95,7 +96,7 @@ class Advisor:
 
     def _decide(self, now: float, target: Target, load: float, settled: bool) -> Setting:
         self._plan_goal(now, target)
-        self._stage_from, self._holding = None, settled
+        self._stage_from, self._holding, self._decided_at = None, settled, now
         rpm, pitch = self._estimator.at[:2]
         if settled:
             here = self._goal._replace(pitch_ratio=pitch, load_pct=load)
@@ -118,12 +119,17 @@ class Advisor:
         self._rounding_pct = 1.2 * abs(self._load_at(target, advised) - setting.load_pct)
         return advised
 
+    def _patience(self, now: float) -> float:
+        """While a hand may still be on its way to the lever, the dead band is wider."""
+        return 1.6 if now - self._decided_at < _TIME_TO_FOLLOW_S and not self._holding else 1.0
+
     def _stage_is_over(self, target: Target, stage: Setting, load: float) -> bool:
         assert self._stage_from is not None
         stage_load = self._load_at(target, stage)
         way = math.copysign(1, self._goal.load_pct - self._stage_from)
         start = self._start_load(target, load)
-        reached = way * (start - stage_load) > -1 and not self._rpm_off
+        # The next stage waits until the torque meter has had its say on this one.
+        reached = way * (start - stage_load) > -1 and self._estimator.at_rest and not self._rpm_off
         overshoots = way * (stage_load - self._goal.load_pct) > 0
         abandoned = way * (start - self._stage_from) < -self._whole_pct
         return reached or overshoots or abandoned

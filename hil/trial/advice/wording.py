@@ -41,10 +41,10 @@ class Phrasebook:
         return indicator.show(pitch) != indicator.show(setting.pitch_ratio)
 
     def _order(self, lever: Lever, start: float, end: float) -> str:
+        name, shown = "PITCH" if lever == "pitch" else "SPEED", self._indicators[lever].show(end)
         if end < 0:
-            return f"SET {lever.upper()} ASTERN TO {self._indicators[lever].show(end)}"
-        verb = "RAISE" if _direction(start, end) > 0 else "LOWER"
-        return f"{verb} {lever.upper()} TO {self._indicators[lever].show(end)}"
+            return f"SET {name} ASTERN TO {shown}"
+        return f"{'RAISE' if _direction(start, end) > 0 else 'LOWER'} {name} TO {shown}"
 
     @staticmethod
     def _advice(

@@ -30,7 +30,7 @@ class Estimator:
         rpm, power = shaft.engine.rated_rpm, shaft.engine.rated_power_kw
         self._trackers = {
             "rpm": Tracker(1e-4 * rpm, 1e-3 * rpm, spike=0.02 * rpm),
-            "pitch": Tracker(1e-4, 5e-4, spike=0.03),
+            "pitch": Tracker(1e-4, 5e-4, spike=0.05),
             "generator power": Tracker(2e-4 * power, 1e-3 * power, spike=0.03 * power),
         }
         self._pool: list[tuple[float, float]] = []  # (torque, the model's at the raw levers)
@@ -38,7 +38,7 @@ class Estimator:
         self._learnt_at = self._learnt_load = float("-inf")
         self._blind = True
         self._absurd = ""
-        self._absurd_lessons = 0
+        self._absurd_lessons = self._lessons_at_rest = 0
         self.channel_names = self._gauge.names
         self.load = Load(None, None, None, None, None, None, None)
         self.at = Operating(0.0, shaft.propeller.pitch_ratio, 0.0, Inflow())  # smoothed
@@ -47,6 +47,10 @@ class Estimator:
     @property
     def doubt_pct(self) -> float:
         return self._learner.doubt_pct
+
+    @property
+    def at_rest(self) -> bool:
+        return self._lessons_at_rest >= 2
 
     @property
     def fit(self) -> Fit:
@@ -132,7 +136,7 @@ class Estimator:
         self._pool.clear()
         smoothed = self._learner.torque_pct(self.at)
         moved = abs(smoothed - self._learnt_load) if now - self._learnt_at < 3 else 0.0
-        self._learnt_at = now
+        self._learnt_at, self._lessons_at_rest = now, self._lessons_at_rest + 1 if moved < 1 else 0
         if self._believable(modelled + error, measured):
             slip = moved / 2 + max(abs(modelled - smoothed) - 1, 0.0)
             self._learner.learn(now, smoothed + error, self.at, slip, self._blind)

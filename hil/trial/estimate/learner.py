@@ -20,19 +20,24 @@ LOG_LEVEL, SLOPE, RESPONSE, ASTERN, ABEAM, PLAY, DRIFT = range(7)
 # For each state: its doubt before any reading, how far it wanders in a second, its bounds.
 _DOUBT, _WANDER, _LOW, _HIGH = np.array(
     [
-        (0.25, 1e-4, math.log(0.3), math.log(3.5)),
+        (0.25, 1e-4, -3.0, 3.0),
         (0.2, 3e-4, 0.5, 1.8),
-        (0.3, 1e-3, 0.2, 2.5),
+        (0.25, 1e-3, 0.3, 2.5),
         (0.2, 1e-3, -0.9, 0.9),
         (0.3, 1e-3, -1.5, 1.5),
         (0.003, 1e-5, 0.0, 0.02),
-        (0.0, 0.0, -0.3, 0.3),
+        (0.0, 0.0, -3.0, 3.0),
     ]
 ).T
 _DRIFT_WANDER_PCT = 0.035  # points of rated torque in a second
 _BLIND_DRIFT_WANDER_PCT = 0.08  # with no current reading, the drift follows the tide too
 _DRIFT_MEMORY_S = 600.0
+# No real propeller follows one power of the model over its whole range. Each time the pitch
+# multiplies the torque by e, slope and level become this much more doubtful.
+_SLOPE_BEND, _LEVEL_BEND = 0.3, 0.02
+_LEAST_TRAVEL = 0.03  # of the same: trimming the load to and fro is no travel
 _LEAST_PLAY = 0.001  # P/D; keeps the side that the blades rest on defined when there is none
+_RPM_JITTER, _PITCH_JITTER, _CURRENT_JITTER_M_S = 0.004, 0.0015, 0.25
 _NUDGE = 1e-4
 _FIT_NAMES = tuple(Fit.model_fields)
 
@@ -57,13 +62,15 @@ class Learner:
         self._as_fit: Fit | None = None  # made when it is asked for
         self._pitch: float | None = None  # as last indicated
         self._side = 0.0  # 1: the blades trail a rising pitch by all the play; -1: a falling one
+        self._anchor: Operating | None = None
+        self._pivot: float | None = None
         self._at: float | None = None
         self.doubt_pct = math.inf  # one standard deviation of the present load
 
     @property
     def fit(self) -> Fit:
         if self._as_fit is None:
-            self._as_fit = Fit(**dict(zip(_FIT_NAMES, self._fit, strict=True)))
+            self._as_fit = Fit().model_copy(update=dict(zip(_FIT_NAMES, self._fit, strict=True)))
         return self._as_fit
 
     @property
@@ -77,7 +84,8 @@ class Learner:
         return self._torque_pct(at, self._fit, self._play)
 
     def follow_pitch(self, pitch: float) -> None:
-        if self._steady.shaft.propeller.controllable:
+        moved = self._pitch is None or abs(pitch - self._pitch) > _PITCH_JITTER
+        if moved and self._steady.shaft.propeller.controllable:
             self._side, self._pitch = self._side_at(pitch), pitch
 
     def learn(self, now: float, torque_pct: float, at: Operating, slip: float, blind: bool) -> None:
@@ -85,6 +93,7 @@ class Learner:
         predicted, gradient = self._linearised(at)
         per_drift = max(abs(gradient[DRIFT]), 5.0)
         self._age(now, (_BLIND_DRIFT_WANDER_PCT if blind else _DRIFT_WANDER_PCT) / per_drift)
+        self._bend(self._steady.propeller.log_bollard(at.pitch_ratio))
         own_variance = float(gradient @ self._covariance @ gradient)
         opening = self._surprise.weigh(torque_pct - predicted, own_variance + slip**2, now)
         if opening is None:
@@ -124,6 +133,16 @@ class Learner:
         self._state[LOG_LEVEL] += handed
         self._covariance += np.diag(wander**2 * passed_s)
 
+    def _bend(self, log_bollard: float) -> None:
+        """Lets the slope turn about the pitch last learnt from, so that it stays a local one."""
+        pivot = log_bollard if self._pivot is None else self._pivot
+        if (travel := abs(log_bollard - pivot)) > _LEAST_TRAVEL or self._pivot is None:
+            turn = np.zeros(len(self._state))
+            turn[SLOPE], turn[LOG_LEVEL] = _SLOPE_BEND, -_SLOPE_BEND * pivot
+            self._covariance += travel * np.outer(turn, turn)
+            self._covariance[DRIFT, DRIFT] += travel * _LEVEL_BEND**2
+            self._pivot = log_bollard
+
     def _adopt(self, state: np.ndarray) -> None:
         self._state = np.minimum(np.maximum(state, _LOW), _HIGH)
         numbers = self._state.tolist()
@@ -131,15 +150,29 @@ class Learner:
         self._as_fit = None
 
     def _linearised(self, at: Operating) -> tuple[float, np.ndarray]:
-        numbers, predicted = self._state.tolist(), self.torque_pct(at)
+        """The predicted torque, and how each state would change it."""
+        numbers, anchor = self._state.tolist(), self._anchored(at)
+        at_anchor = self.torque_pct(anchor)
         gradient = np.empty(len(numbers))
         for index in range(DRIFT):
             nudged = numbers.copy()
             nudged[index] += _NUDGE
-            moved = self._torque_pct(at, self._fit_of(nudged), nudged[PLAY])
-            gradient[index] = (moved - predicted) / _NUDGE
+            moved = self._torque_pct(anchor, self._fit_of(nudged), nudged[PLAY])
+            gradient[index] = (moved - at_anchor) / _NUDGE
         gradient[DRIFT] = gradient[LOG_LEVEL]
-        return predicted, gradient
+        return self.torque_pct(at), gradient
+
+    def _anchored(self, at: Operating) -> Operating:
+        """`at`, less its jitter. Torque does not follow a sensor's noise, and a filter that saw
+        that noise would conclude that torque does not follow pitch or current either."""
+        rpm, pitch, _, inflow = self._anchor or at
+        self._anchor = Operating(
+            at.engine_rpm if abs(at.engine_rpm / rpm - 1) > _RPM_JITTER else rpm,
+            at.pitch_ratio if abs(at.pitch_ratio - pitch) > _PITCH_JITTER else pitch,
+            at.generator_kw,
+            at.inflow if math.dist(at.inflow, inflow) > _CURRENT_JITTER_M_S else inflow,
+        )
+        return self._anchor
 
     def _torque_pct(self, at: Operating, fit: FitNumbers, play: float) -> float:
         blades = at.pitch_ratio - play * self._side_at(at.pitch_ratio)

@@ -48,10 +48,14 @@ def thrust_and_torque(
 
     scale = level * density * diameter**2
     if slope != 1:
-        row, up = _pitch_row(pitch_ratio)
-        log_bollard = _between(chart.log_bollard[row], chart.log_bollard[row + 1], up)
-        scale *= math.exp((slope - 1) * log_bollard)
+        scale *= math.exp((slope - 1) * log_bollard(chart, pitch_ratio))
     return scale * thrust, scale * torque * diameter
+
+
+@compiled
+def log_bollard(chart: Chart, pitch_ratio: float) -> float:
+    row, up = _pitch_row(pitch_ratio)
+    return _between(chart.log_bollard[row], chart.log_bollard[row + 1], up)
 
 
 @compiled

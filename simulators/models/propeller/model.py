@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from simulators.models.propeller.chart import Chart, chart_of
-from simulators.models.propeller.loads import thrust_and_torque
+from simulators.models.propeller.loads import log_bollard, thrust_and_torque
 from simulators.models.propeller.regions import zero_thrust_advance
 from simulators.models.propeller.series import HIGHEST_PITCH, lowest_pitch
 from simulators.models.propeller.spec import FitNumbers, Propeller
@@ -82,6 +82,10 @@ class PropellerModel:
             float(inflow.ahead),
             float(inflow.abeam),
         )
+
+    def log_bollard(self, pitch_ratio: float) -> float:
+        """The logarithm of still-water torque over the design pitch's: what a slope multiplies."""
+        return log_bollard(self._chart, float(pitch_ratio))
 
     def point(
         self, advance: float, angle_deg: float, pitch_ratio: float, fit: FitNumbers | None = None

@@ -73,12 +73,14 @@ def _ahead_pitch(propeller: Propeller, pitch: Array, angle: Array) -> Array:
 
 def _astern_pitch(propeller: Propeller, pitch: Array, angle: Array) -> Array:
     bollard = _bollard(propeller, pitch)[:, None] * per_k(_BOLLARD)
-    return np.asarray(bollard / _mirrored(pitch, _BOLLARD) * _mirrored(pitch, angle))
+    return bollard / _mirrored(pitch, _BOLLARD) * _mirrored(pitch, angle)
 
 
 def _mirrored(pitch: Array, angle: Array) -> Array:
     """Astern pitch turning ahead is the mirror image of ahead pitch turning astern."""
-    return series.four_quadrant(math.pi - angle, -pitch) * np.array([1.0, -1.0])
+    mirrored = series.four_quadrant(math.pi - angle, -pitch)
+    mirrored[..., 1] *= -1
+    return mirrored
 
 
 def _low_pitch(propeller: Propeller, pitch: Array, angle: Array) -> Array:
