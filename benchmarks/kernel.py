@@ -59,7 +59,7 @@ def against_solve_ivp(title: str, ship: Ship, seconds: int, rounds: int) -> None
     _, exact = scipy(rtol=1e-10, atol=1e-12)
     our_error = np.abs(kernel()[1] - exact).max()
     # The loosest tolerance that is as accurate, and a first step that spares it the search.
-    for rtol in 10.0 ** -np.arange(3, 10):
+    for rtol in 10.0 ** -np.arange(3, 10, 0.25):
         rival = partial(scipy, rtol=rtol, atol=rtol / 100, first_step=TICK_S)
         if (their_error := np.abs(rival()[1] - exact).max()) <= our_error:
             break
@@ -72,7 +72,7 @@ def against_solve_ivp(title: str, ship: Ship, seconds: int, rounds: int) -> None
     )
     print(
         f"  solve_ivp, RK45    {1e6 * theirs / len(inputs):8.2f} µs a tick, "
-        f"error {their_error:.1e} rpm at rtol {rtol:.0e}"
+        f"error {their_error:.1e} rpm at rtol {rtol:.1e}"
     )
     print(f"  ratio              {theirs / ours:8.0f}")
 

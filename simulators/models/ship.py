@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -10,7 +10,9 @@ from simulators.models.drivetrain import engine_share, through_gear
 from simulators.models.dynamics import GensetDynamics, ShaftDynamics, ThrusterDynamics
 from simulators.models.powering.spec import HullForm
 from simulators.models.propeller.spec import Propeller
-from simulators.models.spec import Efficiency, Name, NonNegative, Positive, Spec
+from simulators.models.spec import Efficiency, Name, Positive, Spec
+
+Power = Annotated[float, Field(ge=1, le=150_000)]  # kW
 
 RAD_S_PER_RPM = math.pi / 30
 RUN_UP_RANGE_S = (0.05, 60.0)
@@ -31,7 +33,7 @@ def _check_inertia(key: str, inertia: float | None, power_kw: float, rpm: float)
 
 
 class Engine(Spec):
-    rated_power_kw: float = Field(ge=1, le=150_000)
+    rated_power_kw: Power
     rated_rpm: float = Field(ge=20, le=6000)
 
     @property
@@ -40,7 +42,7 @@ class Engine(Spec):
 
 
 class ShaftGenerator(Spec):
-    rated_power_kw: Positive
+    rated_power_kw: Power
     efficiency: Efficiency = 0.95
     feeds_bus: bool = False  # in parallel with the gensets, rather than on a load of its own
 
@@ -84,10 +86,10 @@ class Shaft(Spec):
 
 class Genset(Spec):
     name: Name
-    rated_power_kw: Positive  # electrical
-    rated_rpm: Positive = 1500.0
+    rated_power_kw: Power  # electrical
+    rated_rpm: float = Field(1500.0, ge=20, le=6000)
     power_factor: float = Field(0.8, ge=0.5, le=1)
-    engine_power_kw: Positive | None = None  # the diesel's own rating, for its fuel
+    engine_power_kw: Power | None = None  # the diesel's own rating, for its fuel
     dynamics: GensetDynamics = GensetDynamics()
 
     @model_validator(mode="after")
@@ -103,7 +105,7 @@ class Genset(Spec):
 
 class Thruster(Spec):
     name: Name
-    rated_power_kw: Positive  # at the motor's shaft
+    rated_power_kw: Power  # at the motor's shaft
     efficiency: Efficiency = 0.95
     diameter_m: float | None = Field(None, ge=0.1, le=8)
     pitch_ratio: float = Field(1.0, ge=0.7, le=1.4)  # at 100 % pitch
@@ -112,10 +114,10 @@ class Thruster(Spec):
 
 
 class Bus(Spec):
-    frequency_hz: Positive = 50.0
-    voltage_v: Positive = 400.0
+    frequency_hz: float = Field(50.0, ge=10, le=1000)
+    voltage_v: float = Field(400.0, ge=12, le=40_000)
     sharing: Literal["droop", "isochronous"] = "droop"
-    hotel_load_kw: NonNegative | None = None
+    hotel_load_kw: float | None = Field(None, ge=0, le=150_000)
     hotel_power_factor: float = Field(0.8, ge=0.5, le=1)
     voltage_dip_limit_pct: float = Field(15.0, gt=0, le=100)  # a forecast warns beyond it
 
@@ -124,9 +126,10 @@ class Hull(Spec):
     length_m: Positive | None = None
     breadth_m: Positive | None = None
     draught_m: Positive | None = None
-    displacement_t: Positive | None = None
-    service_speed_kn: Positive | None = None
-    resistance_kilonewtons: Positive | None = None  # at the service speed, as are the next two
+    displacement_t: float | None = Field(None, ge=1, le=1e6)
+    service_speed_kn: float | None = Field(None, ge=1, le=70)
+    # These three are at the service speed.
+    resistance_kilonewtons: float | None = Field(None, ge=0.01, le=1e5)
     wake_fraction: float | None = Field(None, ge=0, le=0.6)
     thrust_deduction: float | None = Field(None, ge=0, le=0.4)
     added_mass_pct: float = Field(8.0, ge=0, le=100)

@@ -1,9 +1,11 @@
 """The block of floats that holds one ship, or many copies of her, and runs the kernel on it."""
 
 import math
-from functools import lru_cache
-from typing import NamedTuple, Self
+from collections.abc import Callable
+from functools import cache, lru_cache
+from typing import Any, NamedTuple, Self
 
+import numba
 import numpy as np
 
 from simulators.models.plant.genset import DieselGenerator, Switchboard
@@ -11,6 +13,7 @@ from simulators.models.plant.hull import Surge
 from simulators.models.plant.kernel import Floats, Indices, Table, integrate
 from simulators.models.plant.line import Line
 from simulators.models.plant.thruster import TunnelThruster
+from simulators.models.propeller.chart import CHART
 
 KINDS = (Line, DieselGenerator, TunnelThruster, Switchboard, Surge)
 _NOTHING, _NO_TRACE = np.zeros(0, np.uint32), np.zeros((0, 0))
@@ -52,15 +55,25 @@ class Memory:
 
     def advance(self, seconds: float, longest_step_s: float) -> None:
         steps = _steps(seconds, longest_step_s)
-        integrate(*self._arguments, seconds / max(steps, 1), steps, _NOTHING, _NO_TRACE)
+        _kernel()(*self._arguments, seconds / max(steps, 1), steps, _NOTHING, _NO_TRACE)
 
     def trace(self, places: Floats, interval_s: float, count: int, longest_step_s: float) -> Floats:
         """Advances `count` intervals; gives the values at `places`, now and after each one."""
         each = _steps(interval_s, longest_step_s)
         watched = places.astype(np.uint32).ravel()
         trace = np.empty((count + 1, len(watched)))
-        integrate(*self._arguments, interval_s / each, count * each, watched, trace)
+        _kernel()(*self._arguments, interval_s / each, count * each, watched, trace)
         return trace.reshape(count + 1, *places.shape)
+
+
+@cache
+def _kernel() -> Callable[..., None]:
+    """The machine code itself: checking the arguments' types would take longer than a step."""
+    arguments = Memory(Shape(1, 0, 0, 0), np.zeros(0, CHART))._arguments
+    types = tuple(map(numba.typeof, (*arguments, 0.0, 0, _NOTHING, _NO_TRACE)))
+    dispatcher: Any = integrate
+    entry: Callable[..., None] = dispatcher.compile(types)
+    return entry
 
 
 def _steps(seconds: float, longest_step_s: float) -> int:

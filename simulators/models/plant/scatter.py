@@ -41,7 +41,11 @@ def scattered(ship: Ship, off_pct: float, seed: int, propeller: bool = True) -> 
     def varied_shaft(shaft: Shaft) -> Shaft:
         dynamics = varied(shaft.dynamics, shaft_dynamics(shaft), UNCERTAIN_SHAFT)
         fit = shaft.propeller.fit
-        fit = varied(fit, fit.model_dump(), UNCERTAIN_FIT if propeller else ())
+        if propeller:
+            # These two are shares of the torque already, and zero as a rule.
+            added = off_pct / 100 * random.uniform(-1, 1, 2)
+            update = {"astern": fit.astern + float(added[0]), "abeam": fit.abeam + float(added[1])}
+            fit = varied(fit.model_copy(update=update), fit.model_dump(), UNCERTAIN_FIT)
         blades = shaft.propeller.model_copy(update={"fit": fit})
         return shaft.model_copy(update={"dynamics": dynamics, "propeller": blades})
 
