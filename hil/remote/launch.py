@@ -65,10 +65,11 @@ class Launch:
             status = self._process.wait(0.5 if leave_running else _END_WITHIN_S)
         except subprocess.TimeoutExpired:
             return ""
-        if complaint := self._complaint():
-            return complaint if status > 0 else ""
-        self._log.unlink(missing_ok=True)
-        return ""
+        complaint = self._complaint()
+        if not complaint:
+            self._log.unlink(missing_ok=True)
+        was_ready = self._endpoint.done() and not self._endpoint.exception()
+        return complaint if status > 0 and was_ready else ""
 
     def _listen(self) -> None:
         assert self._process.stdout is not None

@@ -22,7 +22,10 @@ def tell(news: Startup) -> None:
 class Launcher:
     """All that the launcher needs to know is where to attach."""
 
+    told = False
+
     def ready(self, endpoint: Endpoint, feed: object) -> None:
+        self.told = True
         tell(endpoint)
 
     def status(self, status: object, progress: float) -> None:
@@ -45,11 +48,13 @@ def main() -> None:
         if not isinstance(options, RunOptions) or options.simulate:
             threading.Thread(target=wait, daemon=True).start()
 
+    launcher = Launcher()
     try:
-        serve(options, Launcher(), lambda text: tell(Progress(text)), end_with_the_screen)
+        serve(options, launcher, lambda text: tell(Progress(text)), end_with_the_screen)
     except InputError as error:
         tell(Refused(str(error)))
-        print(error, file=sys.stderr)
+        if launcher.told:
+            print(error, file=sys.stderr)  # too late to refuse: it goes in the log
         sys.exit(2)
 
 

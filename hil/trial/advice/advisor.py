@@ -41,13 +41,16 @@ class Advisor:
         self._standing: Setting | None = None  # what is advised
         self._stage_from: float | None = None  # the load from which a stage set out
         self._rounding_pct = 0.0
-        self._holding = self._rpm_off = False
+        self._holding = self._rpm_off = self._blind = False
 
     def advise(self, now: float, target: Target | None, remark: str) -> Advice:
         """`remark` ends the reason, and says what the current is doing."""
         rpm, pitch = self._estimator.at[:2]
         if target != self._target:
             self._target, self._standing, self._holding = target, None, False
+        if self._blind and not self._estimator.blind and not self._holding:
+            self._standing = None  # it was worked out before the current was known
+        self._blind = self._estimator.blind
         if target is None:
             idle = self._rounded(Setting(rpm, pitch, self._estimator.torque_pct(rpm, pitch)))
             if self._standing is None or abs(idle.load_pct - self._standing.load_pct) > 1:

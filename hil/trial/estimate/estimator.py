@@ -36,7 +36,7 @@ class Estimator:
         self._pool: list[tuple[float, float]] = []  # (torque, the model's at the raw levers)
         self._pooled_at: float | None = None
         self._learnt_at = self._learnt_load = float("-inf")
-        self._blind = True
+        self.blind = True  # there is no current reading
         self._absurd = ""
         self._absurd_lessons = self._lessons_at_rest = 0
         self.channel_names = self._gauge.names
@@ -107,9 +107,9 @@ class Estimator:
         # A lost meter leaves the last current in the model, so that the load does not jump.
         before = Operating(rpm, pitch, generator_kw, self.at.inflow)
         self.at = before if inflow is None else Operating(rpm, pitch, generator_kw, inflow)
-        if self._blind and inflow is not None:
+        if self.blind and inflow is not None:
             self._learner.keep_load_across(before, self.at)
-        self._blind = inflow is None
+        self.blind = inflow is None
         if load.pitch_ratio is not None:
             self._learner.follow_pitch(pitch)
 
@@ -139,7 +139,7 @@ class Estimator:
         self._learnt_at, self._lessons_at_rest = now, self._lessons_at_rest + 1 if moved < 1 else 0
         if self._believable(modelled + error, measured):
             slip = moved / 2 + max(abs(modelled - smoothed) - 1, 0.0)
-            self._learner.learn(now, smoothed + error, self.at, slip, self._blind)
+            self._learner.learn(now, smoothed + error, self.at, slip, self.blind)
         self._learnt_load = self._learner.torque_pct(self.at)
 
     def _believable(self, torque_pct: float, measured: float) -> bool:

@@ -118,9 +118,13 @@ class Learner:
         """The current has become known: what the level had soaked up belongs to the current."""
         old, new = (self.torque_pct(at._replace(generator_kw=0.0)) for at in (before, after))
         if self._at is not None and min(old, new) > 1:
-            shift = math.log(old / new)
-            self._covariance[LOG_LEVEL, LOG_LEVEL] += (shift / 2) ** 2
-            self._adopt(self._state + shift * (np.arange(len(self._state)) == LOG_LEVEL))
+            # Level and slope give it back in the shares that they took it in.
+            effect = np.zeros(len(self._state))
+            effect[[LOG_LEVEL, SLOPE]] = 1.0, self._steady.propeller.log_bollard(after.pitch_ratio)
+            shares = _DOUBT**2 * effect
+            shift = math.log(old / new) * shares / (shares @ effect)
+            self._covariance += np.outer(shift, shift) / 4
+            self._adopt(self._state + shift)
 
     def _age(self, now: float, drift_wander: float) -> None:
         passed_s = 0.0 if self._at is None else now - self._at
