@@ -51,6 +51,12 @@ def _time_format(text: str) -> str:
     return text
 
 
+def _start(moment: datetime) -> datetime:
+    if not 1970 < moment.year < 2200:
+        raise ValueError("the year must be from 1971 to 2199")
+    return moment
+
+
 Column = Annotated[str | int, PlainValidator(_column)]
 
 
@@ -68,7 +74,7 @@ class TimedLayout(Layout):
     time_format: Annotated[str, AfterValidator(_time_format)] | None = None
     date_order: Literal["day-first", "month-first"] | None = None
     time_zone: Annotated[str, AfterValidator(_zone)] | None = None
-    start: datetime | None = None  # of a table whose times carry no date
+    start: Annotated[datetime, AfterValidator(_start)] | None = None  # where times carry no date
 
 
 class CurrentLayout(TimedLayout):

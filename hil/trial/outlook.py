@@ -29,22 +29,30 @@ class Outlook:
         generator_kw: Mapping[str, float],
         fits: Mapping[str, Fit],
         heading_deg: float | None,
+        current_measured: bool = True,
     ) -> list[ComingCurrent]:
-        """For the present targets, given by shaft. Only the times that the table covers."""
+        """For the present targets, given by shaft. Nothing unless the table covers the present."""
         table = self._table
         if table is None or table.start is None or (heading_deg is None and not table.off_the_bow):
             return []
-        now_s, coming = (utc - table.start).total_seconds(), []
-        for after_s in AHEAD_S:
-            if not table.covers(now_s + after_s):
-                continue
-            speed, angle = table.at(now_s + after_s, heading_deg or 0.0)
-            inflow, settings = Inflow.from_angle(speed, angle), {}
-            for name, target in targets.items():
-                if target is not None:
-                    fit = fits[name].numbers if name in fits else None
-                    conditions = Conditions(inflow, generator_kw.get(name, 0.0), fit)
-                    settings[name] = self._setting(name, target, conditions)
+        now_s, heading_deg = (utc - table.start).total_seconds(), heading_deg or 0.0
+        if not table.covers(now_s):
+            return []
+        unseen = Inflow() if current_measured else Inflow.from_angle(*table.at(now_s, heading_deg))
+        lines = {}
+        for name, target in targets.items():
+            if target is not None:
+                fit = fits.get(name) or self._trial.shafts[name].propeller.fit
+                load_kw = generator_kw.get(name, 0.0)
+                lines[name] = target, self._apart_from(unseen, name, target, load_kw, fit)
+        coming = []
+        for after_s in (s for s in AHEAD_S if table.covers(now_s + s)):
+            speed, angle = table.at(now_s + after_s, heading_deg)
+            inflow = Inflow.from_angle(speed, angle)
+            settings = {
+                name: self._setting(name, target, still._replace(inflow=inflow))
+                for name, (target, still) in lines.items()
+            }
             coming.append(ComingCurrent(after_s, speed, angle, settings))
         return coming
 
@@ -52,6 +60,17 @@ class Outlook:
     def _planners(self) -> dict[str, Planner]:
         density = self._trial.vessel.water_density_kg_m3
         return {shaft.name: Planner(shaft, density) for shaft in self._trial.shaft}
+
+    def _apart_from(
+        self, unseen: Inflow, name: str, target: Target, generator_kw: float, fit: Fit
+    ) -> Conditions:
+        """With no current meter the fit has taken the present current for the propeller's own."""
+        planner, learnt = self._planners[name], Conditions(Inflow(), generator_kw, fit.numbers)
+        if not unseen.speed:
+            return learnt
+        rpm, pitch, *_ = planner.plan(target, learnt)
+        ratio = planner.steady.point(rpm, pitch, learnt._replace(inflow=unseen)).torque_ratio
+        return learnt._replace(fit=fit.model_copy(update={"level": fit.level / ratio}).numbers)
 
     def _setting(self, name: str, target: Target, conditions: Conditions) -> str:
         planner = self._planners[name]

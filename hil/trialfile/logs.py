@@ -12,7 +12,7 @@ from drivers.meaning import Meaning
 from drivers.reading import Batch, Reading
 from drivers.spec import MIN_STALE_AFTER_S
 from drivers.tables.headings import Heading, key_of
-from drivers.tables.layout import Layout
+from drivers.tables.layout import Layout, TimedLayout
 from drivers.tables.notes import quoted
 from drivers.tables.order import TimedRow, never_backwards, newest_first, sorted_by_time, timed_rows
 from drivers.tables.table import Table, listed
@@ -26,6 +26,7 @@ from hil.trialfile.tables import LogSettings
 
 _TIMES_FOR_A_PERIOD = 60
 _MODE = "record.mode"  # a column of every export
+_OF_AN_EXPORT = (_MODE, "record.step", "record.note")
 
 
 class LogChannel(NamedTuple):
@@ -45,12 +46,13 @@ class Log:
             ),
         )
         self.name = table.name
-        self._times = Times(table, settings)
+        own = [h for h in table.headings if h.name.casefold() in _OF_AN_EXPORT]
+        # A workbook's times cannot name their zone, but an export's are in UTC.
+        self._times = Times(table, TimedLayout(time_zone="UTC") if own else settings)
         self._only = {
             table.column(column, "log.where").column: {value.casefold(), f"{value}.0"}
             for column, value in settings.where.items()
         }
-        own = [h for h in table.headings if h.name.casefold().startswith("record.")]  # an export's
         taken = {*self._times.columns, *self._only, *(heading.column for heading in own)}
         long = long_columns(table, names, settings, taken)
         self._shape = Long(table, names, long) if long else Wide(table, names, taken)

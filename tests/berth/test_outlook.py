@@ -5,6 +5,7 @@ import pytest
 from drivers.errors import InputError
 from hil.status.shaft import Target
 from hil.trial.outlook import Outlook
+from simulators.models.propeller.model import PropellerModel
 from simulators.models.propeller.spec import Fit
 from tests.berth.tides import FIXED_PITCH, START, table, twelve_hourly
 from tests.support import trial_from, trial_text
@@ -55,3 +56,12 @@ def test_it_says_nothing_that_it_does_not_know(tmp_path):
 def test_a_faulty_table_is_a_mistake_of_the_trial_file(tmp_path):
     with pytest.raises(InputError, match=r"tide\.table: tide\.csv: a current needs"):
         outlook_of(tmp_path, content="time,height\n0,1\n")
+
+
+def test_with_no_current_meter_the_present_tide_is_not_counted_twice(tmp_path):
+    """In a steady 1.5 m/s from ahead, torque alone teaches that the propeller is light."""
+    outlook = outlook_of(tmp_path, content=table(lambda hours: 1.5 + 0 * hours, 1))
+    propeller = PropellerModel(trial_from(trial_text()).shaft[0].propeller)
+    light = {"main": Fit(level=propeller.point(1.5 / (200 / 60 * 2.9), 0, 0.754).torque_ratio)}
+    coming = outlook.coming(at_hour(1), FULL, {}, light, 40, current_measured=False)
+    assert coming[0].settings == {"main": "P/D 0.754"}

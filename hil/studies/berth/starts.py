@@ -100,11 +100,11 @@ def _throughout(stretches: Sequence[Stretch], masks: Sequence[Mask]) -> Mask:
 
 
 def _least(cost: Array) -> list[int]:
-    """The lowest point of each dip, the lowest first."""
+    """The lowest point of each dip, the lowest first. Within 1 cm/s, the earlier is the better."""
     cost = np.round(cost, 6)
     dips = np.isfinite(cost) & (cost == -maximum_filter1d(-cost, _APART + 1, mode="nearest"))
     chosen: list[int] = []
-    for index in sorted(np.flatnonzero(dips).tolist(), key=lambda n: cost[n]):
+    for index in sorted(np.flatnonzero(dips).tolist(), key=lambda n: round(float(cost[n]), 2)):
         if len(chosen) < _MOST_STARTS and all(abs(index - n) >= _APART for n in chosen):
             chosen.append(index)
     return chosen
