@@ -2,7 +2,6 @@
 
 import asyncio
 import math
-import signal
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -13,6 +12,7 @@ from drivers.sources import SourceSpec
 from hil.cli.common import TrialArgument, within
 from hil.service.dryrun import DryRun
 from hil.service.dryrun.scenarios import DEFAULT_SCENARIO
+from hil.service.loop import run_until_stopped
 from hil.trialfile.load import load_trial
 
 _FASTEST = 100.0
@@ -35,21 +35,17 @@ def command(
     within("--speed", speed, 0.01, _FASTEST)
     duration_s = math.inf if duration is None else within("--duration", duration, 0, 1e9, "s")
     dry = DryRun(load_trial(trial), scenario, seed)
-    # The MQTT client needs a selector loop, which is not the default on Windows.
-    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-        runner.run(_serve(dry, speed, duration_s))
+    stop = asyncio.Event()
+    run_until_stopped(_serve(dry, speed, duration_s, stop), lambda reason: stop.set())
 
 
-async def _serve(dry: DryRun, speed: float, duration_s: float) -> None:
-    loop, stop = asyncio.get_running_loop(), asyncio.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: loop.call_soon_threadsafe(stop.set))
+async def _serve(dry: DryRun, speed: float, duration_s: float, stop: asyncio.Event) -> None:
     clock = WallClock(speed)
     dry.notify = lambda text: print(f"{clock.now():.0f} s  {text}", flush=True)
     async with dry.on_the_wire(clock, own_ports=True) as sources:
         print(_where(dry, sources), flush=True)
         if math.isfinite(duration_s):
-            loop.call_later(duration_s / speed, stop.set)
+            asyncio.get_running_loop().call_later(duration_s / speed, stop.set)
         await stop.wait()
 
 
