@@ -53,10 +53,9 @@ class Feed(ABC):
 
     def batch(self, now: float, readings: Sequence[Reading]) -> Batch:
         """Every reading leaves through here."""
-        latest, tally = self._latest, self.tally
         for reading in readings:
-            latest[reading.channel] = now, reading
-            tally[reading.quality] += 1
+            self._latest[reading.channel] = now, reading
+        self.tally.update([reading.quality for reading in readings])
         return Batch(now, readings)
 
     def latest(self, channel: str, now: float) -> Reading:

@@ -8,6 +8,18 @@ from typing import NamedTuple
 from drivers.reading import Quality, Reading
 from drivers.units import find_unit, refuse_ambiguous, symbols_like
 
+_GOOD = Quality.GOOD
+
+
+def as_fraction(factor: float) -> tuple[float, float]:
+    """503 / 10 is 50.3, whereas 503 * 0.1 would go into the record as 50.300000000000004."""
+    over = 1 / factor
+    return (
+        (1.0, float(round(over)))
+        if math.isclose(over, round(over), rel_tol=1e-14)
+        else (factor, 1.0)
+    )
+
 
 class Conversion(NamedTuple):
     """From the sender's unit to the channel's, and back for orders and simulators."""
@@ -17,7 +29,8 @@ class Conversion(NamedTuple):
 
     @staticmethod
     def by_factor(factor: float) -> "Conversion":
-        return Conversion(lambda value: value * factor, lambda value: value / factor)
+        times, over = as_fraction(factor)
+        return Conversion(lambda value: value * times / over, lambda value: value * over / times)
 
 
 @dataclass(frozen=True)
@@ -50,4 +63,6 @@ class Meaning:
         if not self.low <= value <= self.high:
             detail = f"{value:.6g} is outside {self.low:.4g} to {self.high:.4g} {self.unit}"
             return Reading(channel, None, Quality.BAD, detail)
-        return Reading(channel, value % 360 if self.circular else value)
+        # Twice as quick as Reading(...), and a busy ship makes ten thousand a second.
+        fields = channel, value % 360 if self.circular else value, _GOOD, "", 0.0
+        return tuple.__new__(Reading, fields)

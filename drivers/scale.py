@@ -4,12 +4,13 @@ import math
 from dataclasses import replace
 
 from drivers.curve import along
-from drivers.meaning import Meaning
+from drivers.meaning import Meaning, as_fraction
 from drivers.reading import Quality, Reading
 from drivers.spec import ChannelSpec
 
 LARGEST = 1e15  # beyond any measurement, whatever its unit
-_CURVE_OVERRUN = 0.1  # of the span: 4-20 mA is believed from 2.4 mA, so a broken loop is not
+_CURVE_OVERRUN = 0.1  # of the curve's span
+_LOOP_OVERRUN = 0.02  # a 4-20 mA transmitter signals its own failure with 3.6 mA or less, or 21
 
 
 class Scale:
@@ -25,7 +26,7 @@ class Scale:
         )
         if self.meaning.low >= self.meaning.high:
             raise ValueError(f"min, max: they leave no plausible value in {meaning.unit}")
-        self._factor, self._offset = spec.scale, spec.offset
+        (self._times, self._over), self._offset = as_fraction(spec.scale), spec.offset
         self._no_value = spec.no_value or ()
         self._turn_deg = _turn_deg(spec, meaning)
         self._span = _span(spec)
@@ -39,9 +40,9 @@ class Scale:
         for first, last in self._no_value:
             if first <= raw <= last:
                 return Reading(self.name, None, Quality.MISSING, f"{raw:g} means no value")
-        said = raw * self._factor + self._offset
-        if not math.isfinite(said):
-            return Reading(self.name, None, Quality.BAD, "not a number")
+        said = raw * self._times / self._over + self._offset
+        if not math.isfinite(said):  # a conversion might turn it into a number
+            return self.meaning.judge(self.name, said)
         if self._span and not self._span[0] <= said <= self._span[1]:
             return Reading(self.name, None, Quality.BAD, f"{said:.6g} is far off the curve")
         reading = self.meaning.judge(self.name, self._forward(said))
@@ -51,21 +52,21 @@ class Scale:
 
     def value(self, raw: float) -> float:
         """What the number would mean, plausible or not."""
-        return self._forward(raw * self._factor + self._offset)
+        return self._forward(raw * self._times / self._over + self._offset)
 
     def raw(self, value: float, signed: bool = False) -> float:
         """What a device would send. `signed` gives a direction as -180 to 180."""
         if self.meaning.circular:
             value = (value - self._turn_deg) % 360
             value -= 360 * (value > self.meaning.high or (signed and value > 180))
-        return (self._backward(value) - self._offset) / self._factor
+        return (self._backward(value) - self._offset) * self._over / self._times
 
 
 def _span(spec: ChannelSpec) -> tuple[float, float] | None:
     if not spec.curve:
         return None
     low, high = min(spec.curve)[0], max(spec.curve)[0]
-    margin = _CURVE_OVERRUN * (high - low)
+    margin = (_LOOP_OVERRUN if spec.unit in ("mA", "мА") else _CURVE_OVERRUN) * (high - low)
     return low - margin, high + margin
 
 

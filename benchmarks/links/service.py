@@ -10,8 +10,9 @@ from benchmarks.links.device import SENT
 from drivers.reading import Batch
 from hil.remote.endpoint import Endpoint
 from hil.service.feeds.feed import Feed
+from hil.service.loop import Stop
 from hil.service.options import RunOptions
-from hil.service.process import Stop, serve
+from hil.service.process import serve
 from hil.status.snapshot import Status
 
 

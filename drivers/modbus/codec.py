@@ -66,6 +66,8 @@ class Register:
         bound = max(-self.scale.meaning.low, self.scale.meaning.high)
         limits = (_TINY * bound, _SIZEABLE * bound, bound) if bound < LARGEST else _UNBOUNDED
         self._tiny, self._sizeable, self._large = limits
+        step = abs(self.scale.value(1.0) - self.scale.value(0.0)) or 1.0
+        self._speck = self._tiny / step  # as a raw number
         self._others = {order: Format(self.type, order) for order in ORDERS if order != spec.order}
         self._rivals: dict[Order, float] = {}  # other orders that made sense when ours did not
 
@@ -77,12 +79,7 @@ class Register:
         reading = self.scale.reading(raw)
         if not self.format.is_float:
             return reading
-        if (
-            self._rivals
-            or reading.value is None
-            or abs(raw) < 1e-3
-            or abs(reading.value) < self._tiny
-        ):
+        if self._rivals or reading.value is None or 0 < abs(raw) < self._speck:
             return self._doubted(raw, reading)
         return reading
 
@@ -132,7 +129,7 @@ class Register:
             for order, layout in self._others.items()
             if (value := self.sensible(layout.unpack(self.data))) is not None
         }
-        tiny = raw != 0 and self._is_speck(raw)
+        tiny = 0 < abs(raw) < self._speck
         if tiny and self.spec.tiny_is_zero:
             return self.scale.reading(0.0)
         if tiny and (others or abs(raw) < _SMALLEST_FLOAT):
@@ -150,9 +147,6 @@ class Register:
         if self._rivals:
             return Reading(self.name, None, Quality.BAD, "it leaps about: check the byte order")
         return reading
-
-    def _is_speck(self, raw: float) -> bool:
-        return abs(self.scale.value(raw) - self.scale.value(0.0)) < self._tiny
 
     def _codes(self) -> tuple[tuple[float, float], ...]:
         """The raw numbers that mean no value. By default, an integer at the end of its range."""

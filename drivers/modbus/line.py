@@ -114,7 +114,8 @@ class Line:
         request.transaction_id = self._transaction
         frame = self._framer.buildFrame(request)
         unnumbered = frame if self._rtu else frame[2:]
-        asked = Asked(unnumbered, (request.function_code, reply_size), time.perf_counter())
+        asked = Asked(unnumbered, (request.function_code, reply_size), timeout_s)
+        began = time.perf_counter()
         timeout_s += (len(frame) + reply_size + 3) * self._character_s
         try:
             async with asyncio.timeout(timeout_s):
@@ -128,9 +129,9 @@ class Line:
         now = self._alive_at = self.answered_at[unit] = time.perf_counter()
         if reply.transaction:
             self._debts[unit].forget()
-        elif len(reply.pdu) == reply_size and not self._debts[unit].accept(asked, now):
+        elif not self._debts[unit].accept(asked, len(reply.pdu), now):
             raise NoAnswer(f"unit {unit} may have answered an earlier request")
-        return reply.pdu, round(1e3 * (now - asked.at), 1)
+        return reply.pdu, round(1e3 * (now - began), 1)
 
     async def _reply_to(self, stream: Stream, request: ModbusPDU, frame: bytes, size: int) -> Reply:
         if self._echo:

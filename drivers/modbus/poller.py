@@ -104,12 +104,16 @@ class Poller:
                 parts.append((self._clock.now(), bad))
         if time.perf_counter() >= self._regroup_at:
             self._blocks, self._regroup_at = self._planned(), math.inf
-        now = self._clock.now()
-        return [
-            reading._replace(age_s=round(now - at, 3)) if now - at > _NOTABLE_AGE_S else reading
-            for at, readings in parts
-            for reading in readings
-        ]
+        return self._joined(parts)
+
+    def _joined(self, parts: list[tuple[float, list[Reading]]]) -> list[Reading]:
+        """What was read before a long wait for another block is that much older."""
+        now, joined = self._clock.now(), []
+        for at, readings in parts:
+            if now - at > _NOTABLE_AGE_S * self._clock.speed:
+                readings = [reading._replace(age_s=round(now - at, 3)) for reading in readings]
+            joined += readings
+        return joined
 
     async def _read(self, block: Block) -> list[Reading]:
         data, round_trip_ms = await self._unit.read(block.span)

@@ -45,6 +45,7 @@ class Client(aiomqtt.Client):
     def abandon(self) -> None:
         """paho sees the end of the stream, and closes the socket in its usual way."""
         self._abandoned = True
+        self._client.on_disconnect = None  # aiomqtt's raises if its login was cancelled
         if isinstance(connection := self._client.socket(), socket.socket):
             with suppress(OSError):
                 socket.socket.shutdown(connection, socket.SHUT_RDWR)

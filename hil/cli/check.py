@@ -44,7 +44,10 @@ def command(
     file = load_trial(trial)
     _check_studies(file)
     with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
-        found = runner.run(survey(file, wait))
+        try:
+            found = runner.run(survey(file, wait))
+        except InputError as error:
+            raise InputError(f"{file.document.name}: {error}") from None
     found.warnings += warnings_of(file)
     found.notes += companion_notes(file)
     if json:

@@ -50,7 +50,14 @@ SEEDS = [
     b"\0\1\0\0\0\5\1\3\2\0\7",
     b"\x10\0\x14\0\2\4\x43\xc8\0\0",
 ]
-FINDINGS = []
+AWKWARD = [
+    b'{"v": 1, "t": 1e400}',
+    b'{"v": 1%s, "t": "0001-01-01T00:00+23:59"}' % (b"0" * 400),
+    b'{"\\ud800\\u001b[2J": 1}',
+    b"9" * 5000,
+    b"$IIPNORC,1*00$PNORC,$IIXDR,,,$ERRPM,S,\xb2,\x1b[2J,,A",
+    b"\xff" * 44,
+]
 
 
 def assert_sound(feed, readings):
@@ -92,7 +99,7 @@ def test_a_damaged_message(seed, place, lost, noise):
         survives(seed[:place] + noise + seed[place + lost :])
 
 
-@pytest.mark.parametrize("data", FINDINGS, ids=range(len(FINDINGS)))
-def test_what_once_broke_a_parser(data):
+@pytest.mark.parametrize("data", AWKWARD, ids=range(len(AWKWARD)))
+def test_an_awkward_message(data):
     for survives in TARGETS:
         survives(data)

@@ -65,10 +65,15 @@ def test_direction_conventions_go_both_ways(name, keys, said, meant):
 
 
 def test_a_curve_interpolates_and_a_broken_loop_is_not_full_astern():
-    pitch = scale("pitch", scale=0.001, curve=((4, -0.5), (10, 0), (20, 1)))
+    pitch = scale("pitch", scale=0.001, unit="mA", curve=((4, -0.5), (10, 0), (20, 1)))
     assert pitch.reading(15000).value == pytest.approx(0.5)
     assert pitch.raw(-0.25) == pytest.approx(7000)
-    assert pitch.reading(0).quality is Quality.BAD
+    assert {pitch.reading(raw).quality for raw in (0, 3600, 21000)} == {Quality.BAD}
+
+
+def test_a_decimal_scale_leaves_no_trail_of_digits():
+    assert scale("rpm", scale=0.1).reading(503).value == 50.3
+    assert scale("power", unit="W").reading(9).value == 0.009
 
 
 def test_a_channels_own_range_replaces_the_nameplates():

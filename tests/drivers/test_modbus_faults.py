@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from drivers.modbus import line
+from drivers.modbus import line, poller
 from drivers.reading import Quality
 from tests.drivers.bench import register, running, source
 from tests.peers import ModbusPeer, free_port, until
@@ -43,6 +43,7 @@ async def recovers_with_nothing_mixed_up(bench):
 @pytest.fixture(autouse=True)
 def short_silences(monkeypatch):
     monkeypatch.setattr(line, "_QUIET_S", (0.1, 0.1))
+    monkeypatch.setattr(poller, "_RETRY_REFUSED_S", 0.1)
 
 
 async def test_an_unmapped_address_is_never_asked_for_and_a_refused_one_is_named():

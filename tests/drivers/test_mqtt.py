@@ -95,7 +95,7 @@ async def test_fifty_restarts_leak_neither_tasks_nor_sockets(broker, monkeypatch
         await until(lambda: all(now <= then for now, then in zip(held(), at_first, strict=True)))
 
 
-async def test_a_frozen_broker_is_given_up_and_found_again(broker, monkeypatch):
+async def test_a_frozen_broker_is_given_up_and_found_again(broker, monkeypatch, caplog):
     monkeypatch.setattr(connection, "KEEPALIVE_S", 1)
     monkeypatch.setattr(connection, "CONNECT_TIMEOUT_S", 0.2)
 
@@ -111,6 +111,7 @@ async def test_a_frozen_broker_is_given_up_and_found_again(broker, monkeypatch):
         broker.thaw()
         assert (await said(bench, broker, 2)).value == 2
     await until(lambda: sockets() == 0)
+    assert "Exception in callback" not in caplog.text
 
 
 async def test_tls_with_a_password_that_is_shown_nowhere(tmp_path, monkeypatch):

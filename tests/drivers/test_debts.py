@@ -1,0 +1,43 @@
+"""A unit that answers in order, but late, with refusals, or not at all."""
+
+from collections import deque
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from drivers.modbus.debts import Asked, Debts
+
+REFUSAL_SIZE = 2
+REQUESTS = [Asked(bytes([i]), (3, size), 0.5) for i, size in enumerate((4, 4, 6, 6))]
+TURNS = st.tuples(
+    st.sampled_from(REQUESTS), st.sampled_from(["answer", "refuse", "drop"]), st.integers(0, 2)
+)
+
+
+@settings(max_examples=200)
+@given(st.lists(TURNS, min_size=8, max_size=30))
+def test_an_accepted_reply_is_always_to_the_request_that_was_made(turns):
+    debts, coming = Debts(), deque()
+    for asked, fate, arrivals in turns:
+        waiting = not debts.is_resting(now=0)
+        if waiting and fate != "drop":
+            coming.append((asked, asked.shape[1] if fate == "answer" else REFUSAL_SIZE))
+        for _ in range(min(arrivals, len(coming))):
+            answered, size = coming.popleft()
+            if waiting and size in (asked.shape[1], REFUSAL_SIZE):
+                waiting = False
+                if debts.accept(asked, size, now=0) and size != REFUSAL_SIZE:
+                    assert answered == asked
+            else:
+                debts.repay(now=0)
+        if waiting:
+            debts.add(asked)
+
+
+def test_a_reply_that_never_comes_is_written_off():
+    debts = Debts()
+    debts.add(REQUESTS[0])
+    assert not debts.accept(REQUESTS[1], 4, now=10)
+    assert debts.is_resting(now=11.4)
+    assert not debts.is_resting(now=11.6)
+    assert debts.accept(REQUESTS[0], 4, now=11.6)
