@@ -12,6 +12,7 @@ from typing import BinaryIO
 from drivers.tables.grid import MAX_COLUMNS, File, Row
 
 MAX_LINE_CHARS = 120_000
+MAX_BLANK_LINES = 1_100_000  # in a row; Excel may save every empty row of a sheet
 DELIMITERS = "\t;,| "  # in the order of preference: a comma or a space may be part of a number
 
 _MOST_LINES_IN_A_ROW = 20
@@ -35,13 +36,17 @@ class Delimited:
     def rows(self) -> Generator[Row]:
         delimiter = self.delimiter
         blank = f'{delimiter} \t\n"\0\x1a\ufeff\N{NO-BREAK SPACE}'
-        self._stream = self._file.open()
+        self._stream, filled = self._file.open(), 0
         with io.TextIOWrapper(self._stream, self.encoding, "replace") as stream:
             lines, ahead = self._lines(stream), deque[tuple[int, str]]()
             while entry := ahead.popleft() if ahead else next(lines, None):
                 number, line = entry
                 if not line.strip(blank) or _NOT_DATA.match(line):
+                    if number - filled > MAX_BLANK_LINES:
+                        limit = f"over the limit of {MAX_BLANK_LINES} blank lines."
+                        raise self._file.refusal(f"{limit} Remove them.", number)
                     continue
+                filled = number
                 if '"' in line:
                     cells = self._quoted(line, ahead, lines)
                 else:

@@ -51,13 +51,7 @@ class Table:
             self._names = _trimmed(header.row[1])
             units, self._above_data = ([], header.row[0]) if of_words else units_row(header)
         self.headings = [self._heading(column, units) for column in range(len(self._names))]
-        short = [len(cells) < len(self._names) for n, cells in header.top if n > self._above_data]
-        # Some programs leave off a row's empty end. Where that is rare, the row was cut.
-        self._ragged = (
-            of_words or self._grid.sheet is not None or 0 < sum(short) - 2 > len(short) / 5
-        )
-        if self._ragged and any(short) and not of_words and self._grid.sheet is None:
-            self.notes.assume("many rows are short. Their last cells were taken as blank.")
+        self._ragged = of_words or self._grid.sheet is not None or self._often_short(header.top)
         with closing(self.rows()) as rows:
             count = max(min(_SAMPLE_ROWS, _SAMPLE_CELLS // len(self._names)), 20)
             self.sample = list(islice(rows, count))
@@ -165,6 +159,14 @@ class Table:
     @property
     def _delimiter(self) -> str:
         return self._grid.delimiter if isinstance(self._grid, Delimited) else ""
+
+    def _often_short(self, top: list[Row]) -> bool:
+        """Some programs leave off a row's empty end. Where that is rare, the row was cut."""
+        short = [len(cells) < len(self._names) for line, cells in top if line > self._above_data]
+        often = sum(short) > 2 + len(short) / 5
+        if often:
+            self.notes.assume("many rows are short. Their last cells were taken as blank.")
+        return often
 
     def _heading(self, column: int, units: list[str]) -> Heading:
         heading = Heading.parse(column, self._names[column])

@@ -29,6 +29,7 @@ def wide(count):
     ("make", "limit"),
     [
         (lambda: "time,main.pitch\n0," + "7" * 5_000_000, "characters in a line"),
+        (lambda: "time,main.pitch" + "\n" * 5_000_000, "blank lines"),
         (lambda: wide(6000), "5000 columns"),
         (lambda: wide(2100), "2000 channels"),
         (lambda: "time,tag,value\n" + "".join(f"0,t{n},1\n" for n in range(2100)), "2000 channels"),
