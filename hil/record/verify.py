@@ -78,11 +78,18 @@ def verify(path: Path, progress: Progress | None = None) -> Verdict:
     """Raises InputError only for a file that is no record, or is from a newer version."""
     # An entry's signature vouches for all before it, so checking the last of each key is enough.
     # Only to find the first forged entry must every one be checked, which takes far longer.
+    before = _written_at(path)
     walk = _Walk(path, every_signature=False)
     verdict = walk.run(progress)
-    if verdict.fault and not walk.last_is_signed():
-        return _Walk(path, every_signature=True).run(progress)
+    forged = not walk.last_is_signed()
+    # A service that takes the record up just then can make one pass see it half changed.
+    if verdict.fault and (forged or _written_at(path) != before):
+        return _Walk(path, every_signature=forged).run(progress)
     return verdict
+
+
+def _written_at(path: Path) -> int:
+    return path.stat().st_mtime_ns if path.exists() else 0
 
 
 class _AlteredError(Exception):
@@ -219,6 +226,10 @@ class _Walk:
         recast = f"(typeof(body) = 'blob') != (type = '{SAMPLES}')"
         for row in database.rows(self._path, self._verdict.intact_entries, recast):
             raise _altered(row)
+        pages = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        size = self._path.stat().st_size  # first, since a running service only ever adds pages
+        if size > database.query(self._path, pages)[0][0]:
+            raise _AlteredError("Bytes were added to the end of the file.")
         [(soundness,)] = database.query(self._path, "PRAGMA quick_check(1)")
         if soundness != "ok":
             raise database.DamagedError(self._path, soundness.splitlines()[-1])

@@ -118,10 +118,12 @@ class Attempt:
             return []
         loads, torques, bands = {}, {}, set()
         for shaft, target in step.targets.items():
-            prefix = f"{shaft} " if len(step.targets) > 1 else ""
+            alone = len(step.targets) == 1
             loads[shaft] = traces[f"{shaft}.{target.quantity}_pct"]
-            torques[f"{prefix}measured"] = traces[f"{shaft}.torque_knm"]
-            torques[f"{prefix}in still water"] = traces[f"{shaft}.still_water_knm"]
+            torques["measured" if alone else shaft] = traces[f"{shaft}.torque_knm"]
+            torques["still water" if alone else f"{shaft}, still water"] = traces[
+                f"{shaft}.still_water_knm"
+            ]
             bands.add(
                 (target.load_pct - target.tolerance_pct, target.load_pct + target.tolerance_pct)
             )

@@ -1,13 +1,13 @@
 """The first page: the ship, the conditions, and what she was measured with."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from hil.record.format import utc_of
 from hil.report.history import History
 from hil.report.page import Facts, Marked, Paragraph, Piece, Section, Table, Words
 from hil.report.scan import Scan, Trace
 from hil.report.wording import UNKNOWN, day, duration, moment, number
-from hil.status.events import TorqueZero
+from hil.status.events import ChannelOrigin, TorqueZero
 from hil.trialfile.protocol import Instrument
 from hil.trialfile.shaft import ShaftLine
 
@@ -61,7 +61,7 @@ def instruments(history: History) -> Iterator[Piece]:
             each.certificate or UNKNOWN,
             str(each.calibrated or UNKNOWN),
             _due(each, history),
-            "\n".join(_addresses(each, history)) or UNKNOWN,
+            _distinct(_addresses(each, history)) or UNKNOWN,
         ]
         for each in used_instruments(history)
     ]
@@ -77,18 +77,20 @@ def instruments(history: History) -> Iterator[Piece]:
 
 def channels(history: History, scan: Scan) -> Iterator[Piece]:
     yield Section("Channels")
-    origins = dict.fromkeys(item for run in history.runs for item in run.event.channels.items())
-    rows: list[list[Words]] = [
-        [
-            name,
-            origin.unit,
-            origin.source,
-            Marked(f"{origin.address} (loopback)", "doubt") if origin.loopback else origin.address,
-            str(scan.coverage[name].good),
-            str(scan.coverage[name].not_good),
-        ]
-        for name, origin in origins
-    ]
+    rows: list[list[Words]] = []
+    for name, coverage in scan.coverage.items():
+        origins = _origins(name, history)
+        address = _distinct(map(_address, origins))
+        rows.append(
+            [
+                name,
+                _distinct(origin.unit for origin in origins),
+                _distinct(origin.source for origin in origins),
+                Marked(address, "doubt") if any(each.loopback for each in origins) else address,
+                str(coverage.good),
+                str(coverage.not_good),
+            ]
+        )
     yield Table("lllwrr", ["Channel", "Unit", "Source", "Read from", "Good", "Not good"], rows)
 
 
@@ -111,13 +113,21 @@ def _due(instrument: Instrument, history: History) -> Words:
     return Marked(f"{due}\n{fault}", "bad") if fault else due
 
 
-def _addresses(instrument: Instrument, history: History) -> list[str]:
-    found = []
+def _addresses(instrument: Instrument, history: History) -> Iterator[str]:
     for name in instrument.channels:
-        origins = [run.event.channels[name] for run in history.runs if name in run.event.channels]
-        found += [each.address + (" (loopback)" if each.loopback else "") for each in origins]
-        found += [] if origins else [f"{name} was not recorded"]
-    return list(dict.fromkeys(found))
+        yield from [*map(_address, _origins(name, history))] or [f"{name} was not recorded"]
+
+
+def _origins(channel: str, history: History) -> list[ChannelOrigin]:
+    return [run.event.channels[channel] for run in history.runs if channel in run.event.channels]
+
+
+def _address(origin: ChannelOrigin) -> str:
+    return f"{origin.address} (loopback)" if origin.loopback else origin.address
+
+
+def _distinct(texts: Iterable[str]) -> str:
+    return "\n".join(dict.fromkeys(texts))
 
 
 def _zeros(history: History) -> Iterator[list[Words]]:

@@ -1,6 +1,7 @@
 """The protocol's plots, as SVG."""
 
 import io
+import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -16,7 +17,16 @@ from hil.status.conduct import Area
 
 _WIDTH_IN = 6.7
 _PANEL_IN, _TITLE_IN, _AXIS_IN = 1.1, 0.28, 0.36
-_STYLE: Any = {"font.size": 7, "axes.linewidth": 0.5, "svg.fonttype": "none", "grid.linewidth": 0.4}
+_LEGEND_COLUMNS = 4
+_STYLE: Any = {
+    "legend.borderaxespad": 0,
+    "legend.handlelength": 1.2,
+    "legend.columnspacing": 1,
+    "font.size": 7,
+    "axes.linewidth": 0.5,
+    "svg.fonttype": "none",
+    "grid.linewidth": 0.4,
+}
 _AREA_COLOURS = {"limit": NAVY, "overload": AMBER, "low-load": GREY, "barred": RED}
 
 
@@ -103,19 +113,16 @@ def _draw_panel(axes: Axes, panel: Panel, start_s: float, size_s: float) -> None
     axes.ticklabel_format(useOffset=False, style="plain")
     axes.text(0, 1.04, panel.title, transform=axes.transAxes, color=NAVY, weight="bold")
     if len(lines) > 1:
+        above = (1, 1) if len(lines) <= _LEGEND_COLUMNS else None  # more would hide the title
         axes.legend(
-            lines.values(),
-            lines,
-            loc="lower right",
-            bbox_to_anchor=(1, 1),
-            ncols=8,
-            borderaxespad=0,
-            borderpad=0.1,
+            lines.values(), lines, loc="lower right", bbox_to_anchor=above, ncols=_LEGEND_COLUMNS
         )
 
 
 def _picture(figure: Figure) -> Picture:
     svg = io.StringIO()
-    figure.savefig(svg, format="svg", transparent=True)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # Typst finds a font that has it
+        figure.savefig(svg, format="svg", transparent=True)
     # XML has no way to hold a control character, which a name might.
     return Picture("".join(filter(str.isprintable, svg.getvalue().replace("\n", " "))))

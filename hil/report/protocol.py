@@ -85,8 +85,8 @@ def _pieces(history: History, progress: Progress) -> Iterator[Piece]:
 
 def _seals_and_signatures(history: History) -> Iterator[Piece]:
     heading, verdict = history.trials[-1].protocol, history.verdict
-    yield Section("The record and its seals")
-    yield Facts([("File", history.record.path.name), *record_facts(history)], columns=1)
+    facts = Facts([("File", history.record.path.name), *record_facts(history)], columns=1)
+    yield Together([Section("The record and its seals"), facts])
     if verdict.seals:
         rows = [[moment(seal.instant.utc_ms), seal.label, seal.code] for seal in verdict.seals]
         yield Table("lwc", ["Sealed, UTC", "After", "Code"], rows)

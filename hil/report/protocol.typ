@@ -98,7 +98,7 @@
 )
 
 #let on-one-page(body, shrink) = layout(space => {
-  let room = page-height - top-margin - bottom-margin - 2mm
+  let room = page-height - top-margin - bottom-margin - 10mm // less a heading
   let height(factor) = measure(block(width: space.width / factor, body)).height * factor
   let factor = (if shrink { (1, 0.9, 0.8, 0.7, 0.6) } else { (1,) }).find(f => height(f) <= room)
   if factor == none { body } else {

@@ -172,6 +172,8 @@ def test_a_file_cut_short_or_with_a_byte_changed_never_passes_with_other_content
     for length in (100, 1024, len(content) // 2, len(content) - 1024):
         path.write_bytes(content[:length])
         assert hil("verify", path).status == 1
+    path.write_bytes(content + b"more")
+    assert hil("verify", path).status == 1
     caught = 0
     for place in [0, 16, 68, *dice.sample(range(100, len(content)), 200)]:
         path.write_bytes(content[:place] + bytes([content[place] ^ 0x55]) + content[place + 1 :])

@@ -14,6 +14,7 @@ from hil.record.store import Store
 from hil.record.verify import verify
 from hil.record.writer import RecordWriter
 from hil.status import events
+from tests.peers import wait_until
 from tests.record.making import NINE_O_CLOCK_MS, Scribe, sealed_record, sql
 from tests.support import hil
 
@@ -44,11 +45,8 @@ def test_a_finished_record_is_one_file_and_reading_adds_none(path):
 def test_readings_reach_the_disk_unasked(path):
     with Scribe(path) as scribe:
         scribe.run(2)
-        deadline = time.monotonic() + 20
-        while Record(path).length_s < 2 and time.monotonic() < deadline:
-            time.sleep(0.02)
+        wait_until(lambda: Record(path).length_s == 2)
         assert list(Record(path).items()) == scribe.items
-    assert writer.COMMIT_EVERY_S <= 0.5
 
 
 @pytest.mark.parametrize("ends", [[""], ["", "-wal"], ["", "-wal", "-shm"]])

@@ -1,14 +1,13 @@
 """What a protocol says, before and after it is typeset."""
 
-import shutil
 import subprocess
 
 import msgspec
-import pytest
 
 from hil.record.verify import verify
 from hil.report.history import read_history
 from hil.report.protocol import compose
+from tests.peers import require
 
 
 def words_of(path):
@@ -30,7 +29,5 @@ def _texts(node):
 
 
 def pages_of(pdf):
-    if not shutil.which("pdftotext"):
-        pytest.skip("reading a PDF back needs Poppler's pdftotext")
-    done = subprocess.run(["pdftotext", "-raw", pdf, "-"], capture_output=True, check=True)
+    done = subprocess.run([require("pdftotext"), "-raw", pdf, "-"], capture_output=True, check=True)
     return [" ".join(page.split()) for page in done.stdout.decode().split("\f")[:-1]]
