@@ -16,6 +16,10 @@ BARRED = "[shaft.limits]\nbarred_rpm = [[50, 60]]\n"
 OVERLOAD = Target("torque", 110, 3)
 
 
+def peaking_at(torque_pct):
+    return Forecast(peak_torque_pct=torque_pct, min_engine_rpm=99, max_engine_rpm=100, settle_s=5)
+
+
 class AlarmBench(Bench):
     def __init__(self, text="", values=None, target=None, **options):
         super().__init__(SHIP + text, values, **options)
@@ -83,6 +87,7 @@ def test_a_channel_has_time_to_connect_before_it_is_missed():
 def test_an_overload_step_and_the_way_down_from_it_raise_nothing():
     bench = AlarmBench(target=OVERLOAD).run(30, torque=112.0)
     bench.shaft.target = Target("torque", 100)
+    bench.shaft.forecast = peaking_at(112)
     assert bench.run(30).run(10, torque=100.0).raised == []
     assert bench.run(10, torque=110.0).raised == ["main.overload"]
 
@@ -126,9 +131,7 @@ def test_a_channel_may_have_a_warning_and_an_alarm():
 
 def test_an_overload_is_announced_before_it_comes():
     bench = AlarmBench()
-    bench.shaft.forecast = Forecast(
-        peak_torque_pct=108, min_engine_rpm=99, max_engine_rpm=100, settle_s=5
-    )
+    bench.shaft.forecast = peaking_at(108)
     assert bench.run(2).active == ["main.overload-forecast"]
 
 

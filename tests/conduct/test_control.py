@@ -71,6 +71,7 @@ def changing(**attributes):
         (lambda helm: helm.set(rpm=0.0), "stopped or tripped"),
         (lambda helm: helm.set(rpm=90.0), "rpm of main moved without an order"),
         (lambda helm: helm.set({"dg1.power": 0.0}), "as in a trip"),
+        (lambda helm: helm.run(1, generator=200.0).set(generator=0.0), "generator_power fell"),
         (lambda helm: helm.set({"shutdown": 1.0}), "shutdown shows a trip"),
         (lambda helm: helm.set({"shutdown": None}), "shutdown is stale"),
         (changing(advice=Advice("none", None, None, "Torque is frozen.", "")), "frozen"),

@@ -3,6 +3,7 @@
 import math
 
 from hil.status.events import Emit
+from hil.status.forecast import Forecast
 from hil.status.shaft import ShaftStatus, Target
 from hil.trial.alarms.panel import Panel, citing
 from hil.trial.alarms.timer import Timer
@@ -32,7 +33,8 @@ class EngineWatch:
             self._low_load = Timer(shaft.name, "low-load", low_load.allowed_s, math.inf, emit)
         self.timers = [timer for timer in (self._overload, self._low_load) if timer]
         self._torque_pct: float | None = None
-        self._ticked_at = -math.inf
+        self._ticked_at = self._coming_pct = -math.inf
+        self._forecast: Forecast | None = None
         self._overload_step: tuple[Target, float] | None = None  # and when it was last asked for
 
     def tick(self, moment: Moment, status: ShaftStatus, longest_gap_s: float) -> None:
@@ -80,14 +82,16 @@ class EngineWatch:
             settings.overload_delay_s,
             citing(f"Overload on {name}: {what} above {limit:g} %", self._clause),
         )
-        coming = -math.inf
-        if status.forecast and torque is not None and torque <= limit:
-            coming = status.forecast.peak_torque_pct - limit
-            if any(c.limit == "torque" and c.chance >= _LIKELY for c in status.forecast.crossings):
-                coming = math.inf if target is status.target else coming
+        # Judged when it is made: an old forecast may peak at a load that has since come off.
+        if status.forecast is not self._forecast:
+            self._forecast, self._coming_pct = status.forecast, -math.inf
+            if status.forecast and torque is not None and torque <= limit:
+                self._coming_pct = status.forecast.peak_torque_pct - limit
+                if target is status.target and _likely_overload(status.forecast):
+                    self._coming_pct = math.inf
         self._panel.watch(
             f"{name}.overload-forecast",
-            coming,
+            self._coming_pct,
             settings.hysteresis_pct,
             settings.forecast_delay_s,
             f"Overload forecast on {name}: torque is about to pass {limit:g} %",
@@ -170,3 +174,7 @@ class EngineWatch:
             0.0 if permitted else area.alarm_after_s,
             citing(f"{self.name} has run too long at high rpm and low load", area.clause),
         )
+
+
+def _likely_overload(forecast: Forecast) -> bool:
+    return any(one.limit == "torque" and one.chance >= _LIKELY for one in forecast.crossings)

@@ -6,16 +6,24 @@ from collections.abc import Container
 from hil.trial.moment import Moment
 from hil.trialfile.model import Sections
 
-_LOADED, _UNLOADED = 0.10, 0.02  # of a generator's rating
+# Shares of a generator's rating. A shaft generator may have one consumer, which comes and goes.
+_GENSET_LOADED, _SHAFT_GENERATOR_LOADED, _UNLOADED = 0.10, 0.25, 0.02
 _SUDDEN_S = 1.5
 
 
 class Trips:
     def __init__(self, trial: Sections) -> None:
         self._signals = trial.control.trip_channels
-        self._generators = [(g.name, f"{g.name}.power", g.rated_power_kw) for g in trial.genset]
+        self._generators = [
+            (g.name, f"{g.name}.power", g.rated_power_kw, _GENSET_LOADED) for g in trial.genset
+        ]
         self._generators += [
-            (shaft.name, f"{shaft.name}.generator_power", shaft.generator.rated_power_kw)
+            (
+                shaft.name,
+                f"{shaft.name}.generator_power",
+                shaft.generator.rated_power_kw,
+                _SHAFT_GENERATOR_LOADED,
+            )
             for shaft in trial.shaft
             if shaft.generator
         ]
@@ -26,12 +34,12 @@ class Trips:
         for channel in self._signals:
             if (value := moment.value(channel)) != 0:
                 return f"{channel} is stale or bad" if value is None else f"{channel} shows a trip"
-        for machine, channel, rated_kw in self._generators:
+        for machine, channel, rated_kw, loaded in self._generators:
             if machine in by_hand:
                 self._loaded_at.pop(channel, None)
             elif (kw := moment.value(channel)) is None:
                 continue
-            elif kw > _LOADED * rated_kw:
+            elif kw > loaded * rated_kw:
                 self._loaded_at[channel] = moment.now
             elif kw < _UNLOADED * rated_kw and self._was_just_loaded(channel, moment.now):
                 return f"{channel} fell to nothing, as in a trip"
