@@ -9,7 +9,7 @@ from hil.status.snapshot import Frame, Setup, ShaftSetup, Status, Welcome
 from hil.trial.line import Line
 from hil.trial.outlook import Outlook
 
-_WIRING_EVERY_S, _OUTLOOK_EVERY_S = 1.0, 60.0
+_WIRING_EVERY_S, _OUTLOOK_EVERY_S = 1.0, 5.0
 
 
 class View:
@@ -66,6 +66,7 @@ class View:
                 {name: line.estimator.at.generator_kw for name, line in lines.items()},
                 {name: line.estimator.fit for name, line in lines.items()},
                 session.trial.meter.heading_deg,
+                current_measured=status.current is not None,
             )
         return self._coming
 

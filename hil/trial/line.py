@@ -15,7 +15,7 @@ from hil.trial.planning import Planner, Setting
 from hil.trialfile.indicator import indicator_of
 from hil.trialfile.model import TrialFile
 from hil.trialfile.shaft import ShaftLine
-from simulators.models.propeller.model import Point
+from simulators.models.propeller.model import Inflow, Point
 from simulators.models.steady import Conditions
 
 _DEEPEST_SAG = 0.95  # of the rpm, in a transient that advice may lead to
@@ -45,6 +45,8 @@ class Line:
         )
         self._point: Point | None = None
         self._remark = ""
+        self._observed: tuple[float, Inflow | None] | None = None
+        self._advised_on: object = None
 
     @property
     def estimate(self) -> Estimate | None:
@@ -57,7 +59,13 @@ class Line:
         return None if pitch is None or rpm is None else Levers(pitch, rpm)
 
     def observe(self, now: float) -> None:
-        self.estimator.observe(now, self._meter.inflow)
+        self._observed = now, self._meter.inflow
+        self.estimator.observe(*self._observed)
+
+    def catch_up(self, now: float) -> None:
+        """With no new reading of its own, time has still passed and the current may differ."""
+        if self._observed != (now, self._meter.inflow):
+            self.observe(now)
 
     def correct(self) -> None:
         """Works out the torque ratio, by the trial file's model so that anyone can repeat it."""
@@ -72,7 +80,10 @@ class Line:
             self._remark = effect_of_current(self._point.torque_ratio)
 
     def advise(self, now: float, target: Target | None) -> None:
-        self.target, before = target, self.advice
+        grounds = self.estimator.revision, self.estimator.trouble, target, self._remark
+        if grounds == self._advised_on:
+            return
+        self.target, self._advised_on, before = target, grounds, self.advice
         if self.estimator.trouble:
             self.advice, self.forecast = no_advice(self.estimator.trouble), None
         else:
@@ -114,7 +125,7 @@ class Line:
             target=self.target,
             advice=self.advice,
             forecast=self.forecast,
-            fit=vars(self.estimator.fit),
+            fit=self.estimator.learnt,
         )
 
     def derived(self) -> dict[str, float]:

@@ -54,12 +54,13 @@ class Trial:
     def receive(self, batch: Batch) -> None:
         now = batch.at
         self.channels.receive(batch)
-        self.meter.observe(now, wait_for_both=True)
-        names = {reading.channel for reading in batch.readings}
+        names, inflow = {reading.channel for reading in batch.readings}, self.meter.inflow
+        if not names.isdisjoint(self.meter.channel_names):
+            self.meter.observe(now, wait_for_both=True)
         touched = [
             line
             for line in self.lines.values()
-            if not names.isdisjoint(line.estimator.channel_names)
+            if self.meter.inflow != inflow or not names.isdisjoint(line.estimator.channel_names)
         ]
         for line in touched:
             line.observe(now)
@@ -71,7 +72,7 @@ class Trial:
         self.meter.observe(now, wait_for_both=False)
         self.derived = {}
         for line in self.lines.values():
-            line.observe(now)
+            line.catch_up(now)
             line.correct()
             self.derived |= line.derived()
         self.moment = moment = self._moment(now)
@@ -81,6 +82,7 @@ class Trial:
         self.forecaster.observe(moment)
         self.programme.tick(moment, self.derived)
         self.logbook.tick(moment)
+        self.alarms.set_condition("torque-zero", self.logbook.fault)
         self._advise(self.lines.values())
 
     def orders(self, screens: int) -> list[Order]:

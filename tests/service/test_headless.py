@@ -77,7 +77,10 @@ def test_advice_that_does_not_follow_from_the_readings_is_found(tmp_path):
 def test_a_log_gives_one_status_for_each_of_its_times(tmp_path):
     seconds = [*range(30), *range(120, 150)]
     rows = (f"2026-03-01 09:{s // 60:02}:{s % 60:02},73100,200,0.708,0,0.5,220" for s in seconds)
-    header = "time,main.shaft_torque [Nm],main.shaft_rpm,main.pitch,main.generator_power,current.speed,current.set"
+    header = (
+        "time,main.shaft_torque [Nm],main.shaft_rpm,main.pitch,main.generator_power,"
+        "current.speed,current.set"
+    )
     (tmp_path / "log.csv").write_text("\n".join([header, *rows]))
     outcome = hil("replay", YARD_214, "log.csv", "--headless", "--json")
     printed = lines(outcome)

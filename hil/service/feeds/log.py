@@ -13,6 +13,7 @@ from hil.service.options import LogOptions
 from hil.service.session import Session, to_ms
 from hil.status.events import ChannelOrigin, Entry, Tick
 from hil.trial.planning import unreachable_steps, wiring_gaps
+from hil.trialfile.companions import companion_notes
 from hil.trialfile.logs import Log
 from hil.trialfile.model import TrialFile
 
@@ -24,6 +25,7 @@ class LogReplay(Replay):
         self._trial, self._log, self._writer = trial, log, writer
         super().__init__(options.speed, stay_open=not options.headless)
         self.notes = [
+            *companion_notes(trial),
             *log.take_notes(),
             *unreachable_steps(trial),
             *wiring_gaps(trial, set(log.channels)),

@@ -36,21 +36,15 @@ class CurrentMeter:
 
     def __init__(self, channels: Channels, heading_deg: float | None) -> None:
         self.inflow: Inflow | None = None
+        self.current: Current | None = None  # the same, as speed and angle
         self.heading_deg = heading_deg  # the last one known: a moored ship keeps it
         self._channels = channels
         self._form = wired_form(channels)
+        self.channel_names = frozenset(self._form or ())
         self._components = [Tracker(0.005, 0.1, spike=0.4) for _ in Inflow._fields]
         self._sampled: tuple[float | None, ...] = (None, None)
         self._previous: tuple[float, Inflow] | None = None
         self._wild: deque[bool] = deque(maxlen=_WILD_WINDOW)
-
-    @property
-    def wired(self) -> bool:
-        return self._form is not None
-
-    @property
-    def current(self) -> Current | None:
-        return None if self.inflow is None else Current(self.inflow.speed, self.inflow.angle_deg)
 
     def observe(self, now: float, wait_for_both: bool) -> None:
         """Speed and direction may come in two messages: between ticks, wait for the pair."""
@@ -63,7 +57,7 @@ class CurrentMeter:
             self._sampled = stamps
             self._sample(now)
         if not all(channel.usable(now) for channel in pair):
-            self.inflow = None
+            self.inflow = self.current = None
 
     def _sample(self, now: float) -> None:
         assert self._form is not None
@@ -85,6 +79,7 @@ class CurrentMeter:
             for tracker, component in zip(self._components, raw, strict=True):
                 tracker.update(component, now)
             self.inflow = Inflow(*(tracker.value for tracker in self._components))
+            self.current = Current(self.inflow.speed, self.inflow.angle_deg)
 
     def _as_inflow(self, first: float, second: float, now: float) -> Inflow | None:
         assert self._form is not None

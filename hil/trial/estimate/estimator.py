@@ -15,6 +15,7 @@ from simulators.models.steady import Conditions, SteadyShaft
 
 TURNING_PCT = 8.0  # of rated rpm; slower, the advance ratio means nothing
 
+_NO_FIT = Fit()
 _LESSON_S = 0.45  # readings are pooled for this long, and then learnt from as one
 # Beyond both of these, a reading is a wiring mistake and not a heavy or light propeller.
 _ABSURD_POINTS, _ABSURD_FACTOR = 20.0, 2.5
@@ -26,7 +27,7 @@ class Estimator:
         self._steady = steady
         self._gauge = Gauge(shaft, channels)
         self._learner = Learner(steady)
-        self._watches = [FreezeWatch(channel) for channel in self._gauge.torque_channels]
+        self._watches = [FreezeWatch(c, self._lever_load) for c in self._gauge.torque_channels]
         rpm, power = shaft.engine.rated_rpm, shaft.engine.rated_power_kw
         self._trackers = {
             "rpm": Tracker(1e-4 * rpm, 1e-3 * rpm, spike=0.02 * rpm),
@@ -39,6 +40,7 @@ class Estimator:
         self.blind = True  # there is no current reading
         self._absurd = ""
         self._absurd_lessons = self._lessons_at_rest = 0
+        self.revision = 0  # goes up whenever there is something new to advise on
         self.channel_names = self._gauge.names
         self.load = Load(None, None, None, None, None, None, None)
         self.at = Operating(0.0, shaft.propeller.pitch_ratio, 0.0, Inflow())  # smoothed
@@ -53,8 +55,13 @@ class Estimator:
         return self._lessons_at_rest >= 2
 
     @property
+    def learnt(self) -> dict[str, float]:
+        return self._learner.learnt
+
+    @property
     def fit(self) -> Fit:
-        return self._learner.fit
+        # Unchecked: at low pitch the learnt level, which is the design pitch's, may be far out.
+        return _NO_FIT.model_copy(update=self.learnt)
 
     def torque_pct(self, engine_rpm: float, pitch_ratio: float) -> float:
         """The steady engine torque that these lever settings would give now."""
@@ -64,7 +71,7 @@ class Estimator:
         if self.trouble:
             return None
         rpm, pitch, generator_kw, _ = self.at
-        torque_pct, fit = self.torque_pct(rpm, pitch), self._learner.fit
+        torque_pct, fit = self.torque_pct(rpm, pitch), self.fit
         # A forecast knows nothing of the play, nor of the current last seen by a lost meter.
         conditions = Conditions(Inflow() if current is None else self.at.inflow, 0.0, fit.numbers)
         modelled = self._steady.torque_pct(rpm, pitch, conditions)
@@ -78,12 +85,12 @@ class Estimator:
         self.load = load = self._gauge.read(now)
         self._smooth(load, inflow)
         if load.engine_rpm is not None and load.pitch_ratio is not None:
-            by_levers = self._steady.torque_pct(load.engine_rpm, load.pitch_ratio, Conditions())
-            doubts = [watch.channel.doubt for watch in self._watches]
             for watch in self._watches:
-                watch.observe(by_levers)
-            if doubts != [watch.channel.doubt for watch in self._watches]:
-                self.load = load = self._gauge.read(now)
+                doubt = watch.channel.doubt
+                watch.observe(load.engine_rpm, load.pitch_ratio)
+                if doubt != watch.channel.doubt:
+                    self.load = self._gauge.read(now)
+            load = self.load
         self.trouble = self._gauge.trouble(now)
         if not self.trouble and (load.rpm_pct or 0.0) < TURNING_PCT:
             self.trouble = "The shaft is not turning."
@@ -95,18 +102,22 @@ class Estimator:
         if not self.trouble and self.doubt_pct == float("inf"):
             self.trouble = "Waiting for a torque reading that can be believed."
 
+    def _lever_load(self, engine_rpm: float, pitch_ratio: float) -> float:
+        return self._steady.torque_pct(engine_rpm, pitch_ratio, Conditions())
+
     def _smooth(self, load: Load, inflow: Inflow | None) -> None:
         smoothed = list(self.at[:3])
         raw = (load.engine_rpm, load.pitch_ratio, load.generator_kw)
         for index, (what, tracker) in enumerate(self._trackers.items()):
             channel, value = self._gauge.used.get(what), raw[index]
             if channel is not None and channel.at is not None and value is not None:
-                tracker.update(value, channel.at)
+                self.revision += tracker.update(value, channel.at)
                 smoothed[index] = tracker.value
         rpm, pitch, generator_kw = smoothed
         # A lost meter leaves the last current in the model, so that the load does not jump.
         before = Operating(rpm, pitch, generator_kw, self.at.inflow)
         self.at = before if inflow is None else Operating(rpm, pitch, generator_kw, inflow)
+        self.revision += self.at.inflow != before.inflow or self.blind != (inflow is None)
         if self.blind and inflow is not None:
             self._learner.keep_load_across(before, self.at)
         self.blind = inflow is None
@@ -141,12 +152,14 @@ class Estimator:
             slip = moved / 2 + max(abs(modelled - smoothed) - 1, 0.0)
             self._learner.learn(now, smoothed + error, self.at, slip, self.blind)
         self._learnt_load = self._learner.torque_pct(self.at)
+        self.revision += 1
 
     def _believable(self, torque_pct: float, measured: float) -> bool:
-        rpm, pitch, _, inflow = self.at
-        expected = self._steady.torque_pct(rpm, pitch, Conditions(inflow))
-        generator = self._steady.torque_pct(rpm, pitch, Conditions(inflow, self.at.generator_kw))
-        propeller = torque_pct - (generator - expected)
+        rpm, pitch, generator_kw, inflow = self.at
+        in_all = expected = self._steady.torque_pct(rpm, pitch, Conditions(inflow))
+        if generator_kw:
+            in_all = self._steady.torque_pct(rpm, pitch, Conditions(inflow, generator_kw))
+        propeller = torque_pct - (in_all - expected)
         near = abs(propeller - expected) < _ABSURD_POINTS
         if near or expected / _ABSURD_FACTOR < propeller < expected * _ABSURD_FACTOR:
             self._absurd, self._absurd_lessons = "", 0
@@ -155,6 +168,6 @@ class Estimator:
         if self._absurd_lessons > 2 or self.doubt_pct == float("inf"):
             self._absurd = (
                 f"Torque reads {measured:.0f} % where this rpm and pitch should give about "
-                f"{generator:.0f} %. Check the units with hil check."
+                f"{in_all:.0f} %. Check the units with hil check."
             )
         return False

@@ -1,5 +1,7 @@
 """Notices a torque transmitter that repeats one believable value."""
 
+from collections.abc import Callable
+
 from hil.trial.channels import Channel
 
 _LEVER_POINTS, _LEVER_S = 2.5, 2.0  # the levers moved the load this far, and it never showed
@@ -8,16 +10,19 @@ _LIVELY = 0.35  # the share of readings that reverse the last change; white nois
 
 
 class FreezeWatch:
-    def __init__(self, channel: Channel) -> None:
+    """`lever_load` gives the load in percent that an rpm and a pitch alone would make."""
+
+    def __init__(self, channel: Channel, lever_load: Callable[[float, float], float]) -> None:
+        self._lever_load = lever_load
+        self._levers_then = (0.0, 0.0)
         self.channel = channel
         self.suspect = False  # too early to flag, but nothing should be learnt from it
         self._at: float | None = None
         self._value = self._change = self._liveliness = 0.0
-        self._liveliness_then = self._load_then = self._changed_at = self._agreed_at = 0.0
+        self._liveliness_then = self._changed_at = self._agreed_at = 0.0
         self._repeats = 0
 
-    def observe(self, lever_load_pct: float) -> None:
-        """`lever_load_pct` is the load that the rpm and pitch alone would give."""
+    def observe(self, engine_rpm: float, pitch_ratio: float) -> None:
         at, value = self.channel.at, self.channel.value
         if at is None or value is None or at == self._at:
             return
@@ -26,12 +31,13 @@ class FreezeWatch:
         self._liveliness += 0.05 * ((change * self._change < 0) - self._liveliness)
         if change or first:
             self._value, self._change, self._repeats = value, change, 0
-            self._liveliness_then, self._load_then = self._liveliness, lever_load_pct
+            self._liveliness_then, self._levers_then = self._liveliness, (engine_rpm, pitch_ratio)
             self._changed_at = self._agreed_at = at
             self.suspect, self.channel.doubt = False, ""
             return
         self._repeats += 1
-        unmoved = abs(lever_load_pct - self._load_then) > _LEVER_POINTS
+        lever_load_pct = self._lever_load(engine_rpm, pitch_ratio)
+        unmoved = abs(lever_load_pct - self._lever_load(*self._levers_then)) > _LEVER_POINTS
         stilled = self._liveliness_then > _LIVELY and lever_load_pct > _LEVER_POINTS
         self.suspect = unmoved or stilled
         if not unmoved:

@@ -37,7 +37,11 @@ class Gauge:
 
     def read(self, now: float) -> Load:
         for what, wired in self._wired.items():
-            self.used[what] = next((c for c in wired.values() if c.usable(now)), None)
+            self.used[what] = None
+            for channel in wired.values():
+                if channel.usable(now):
+                    self.used[what] = channel
+                    break
         shaft = self._shaft
         rpm = self._value("rpm")
         if rpm is not None and self.used["rpm"] is self._shaft_rpm:
@@ -54,10 +58,10 @@ class Gauge:
     def trouble(self, now: float) -> str:
         """Why the last reading cannot support advice; empty if it can."""
         for what, wired in self._wired.items():
-            optional = what == "generator power" and (
-                not wired or self.used["torque"] is not self._shaft_torque
-            )
-            if self.used[what] or optional:
+            if self.used[what]:
+                continue
+            at_the_engine = self.used["torque"] is not self._shaft_torque
+            if what == "generator power" and (at_the_engine or not wired):
                 continue
             if not wired:
                 return f"No {what} channel is wired for this shaft."

@@ -59,19 +59,18 @@ class Learner:
         self._covariance = np.diag(_DOUBT**2)
         self._surprise = Surprise(noise=0.7, least_noise=0.1, spike=3.0, patience_s=2.5)
         self._fit, self._play = self._fit_of(self._state.tolist()), 0.0
-        self._as_fit: Fit | None = None  # made when it is asked for
         self._pitch: float | None = None  # as last indicated
         self._side = 0.0  # 1: the blades trail a rising pitch by all the play; -1: a falling one
         self._anchor: Operating | None = None
+        self._gradient = np.zeros(len(self._state))
+        self._gradient_place: object = None
         self._pivot: float | None = None
         self._at: float | None = None
         self.doubt_pct = math.inf  # one standard deviation of the present load
 
     @property
-    def fit(self) -> Fit:
-        if self._as_fit is None:
-            self._as_fit = Fit().model_copy(update=dict(zip(_FIT_NAMES, self._fit, strict=True)))
-        return self._as_fit
+    def learnt(self) -> dict[str, float]:
+        return dict(zip(_FIT_NAMES, self._fit, strict=True))
 
     @property
     def fit_spread(self) -> dict[str, float]:
@@ -90,7 +89,7 @@ class Learner:
 
     def learn(self, now: float, torque_pct: float, at: Operating, slip: float, blind: bool) -> None:
         """`slip` is how far the reading may be off, in points, because the levers are moving."""
-        predicted, gradient = self._linearised(at)
+        predicted, gradient = self.torque_pct(at), self._gradient_at(at)
         per_drift = max(abs(gradient[DRIFT]), 5.0)
         self._age(now, (_BLIND_DRIFT_WANDER_PCT if blind else _DRIFT_WANDER_PCT) / per_drift)
         self._bend(self._steady.propeller.log_bollard(at.pitch_ratio))
@@ -110,7 +109,7 @@ class Learner:
             self._adopt(prior + gain * error)
             if abs(torque_pct - predicted) < 3 or not passes_left:
                 break
-            predicted, gradient = self._linearised(at)
+            predicted, gradient = self.torque_pct(at), self._gradient_at(at)
         self._covariance -= np.outer(gain, leverage)
         self.doubt_pct = math.sqrt(own_variance * noise / (own_variance + noise))
 
@@ -151,20 +150,21 @@ class Learner:
         self._state = np.minimum(np.maximum(state, _LOW), _HIGH)
         numbers = self._state.tolist()
         self._fit, self._play = self._fit_of(numbers), numbers[PLAY]
-        self._as_fit = None
 
-    def _linearised(self, at: Operating) -> tuple[float, np.ndarray]:
-        """The predicted torque, and how each state would change it."""
+    def _gradient_at(self, at: Operating) -> np.ndarray:
+        """How each state would change the torque."""
         numbers, anchor = self._state.tolist(), self._anchored(at)
         at_anchor = self.torque_pct(anchor)
-        gradient = np.empty(len(numbers))
-        for index in range(DRIFT):
-            nudged = numbers.copy()
-            nudged[index] += _NUDGE
-            moved = self._torque_pct(anchor, self._fit_of(nudged), nudged[PLAY])
-            gradient[index] = (moved - at_anchor) / _NUDGE
-        gradient[DRIFT] = gradient[LOG_LEVEL]
-        return self.torque_pct(at), gradient
+        place = anchor, self._side, round(at_anchor)
+        if place != self._gradient_place:
+            self._gradient_place, self._gradient = place, np.empty(len(numbers))
+            for index in range(DRIFT):
+                nudged = numbers.copy()
+                nudged[index] += _NUDGE
+                moved = self._torque_pct(anchor, self._fit_of(nudged), nudged[PLAY])
+                self._gradient[index] = (moved - at_anchor) / _NUDGE
+            self._gradient[DRIFT] = self._gradient[LOG_LEVEL]
+        return self._gradient
 
     def _anchored(self, at: Operating) -> Operating:
         """`at`, less its jitter. Torque does not follow a sensor's noise, and a filter that saw
@@ -173,7 +173,7 @@ class Learner:
         self._anchor = Operating(
             at.engine_rpm if abs(at.engine_rpm / rpm - 1) > _RPM_JITTER else rpm,
             at.pitch_ratio if abs(at.pitch_ratio - pitch) > _PITCH_JITTER else pitch,
-            at.generator_kw,
+            0.0,  # no state bears on the generator's share
             at.inflow if math.dist(at.inflow, inflow) > _CURRENT_JITTER_M_S else inflow,
         )
         return self._anchor

@@ -3,6 +3,7 @@
 import math
 
 _LONG_SILENCE_S = 20.0  # after this, any value is believable
+_QUIET_MINUTE = math.sqrt(60)
 _SPIKE_SIGMAS = 5.0
 _NOISE_MEMORY = 40  # samples
 # Two running means of the errors, one quick and one slow: (weight of a new error, the mean
@@ -60,15 +61,16 @@ class Tracker:
     """Follows one quantity that wanders by about `wander` in a second."""
 
     def __init__(self, wander: float, noise: float, spike: float, patience_s: float = 1.1) -> None:
-        self.value = 0.0
+        self.value = self._announced = 0.0
         self.at: float | None = None
         self._wander = wander
         self._variance = 0.0
         self._surprise = Surprise(noise, wander, spike, patience_s)
 
-    def update(self, sample: float, at: float) -> None:
+    def update(self, sample: float, at: float) -> bool:
+        """Says whether the value has moved by more than it would in a quiet minute."""
         if at == self.at:
-            return
+            return False
         silence_s = math.inf if self.at is None else abs(at - self.at)
         self.at = at
         if silence_s > _LONG_SILENCE_S:
@@ -81,3 +83,6 @@ class Tracker:
             gain = variance / (variance + self._surprise.noise_variance)
             self.value += gain * error
             self._variance = (1 - gain) * variance
+        if moved := abs(self.value - self._announced) > _QUIET_MINUTE * self._wander:
+            self._announced = self.value
+        return moved
