@@ -2,6 +2,7 @@
 
 import math
 import struct
+from functools import cache
 from typing import get_args
 
 from drivers.meaning import Meaning
@@ -51,6 +52,9 @@ class Format:
         return little.pack(*big.unpack(data))
 
 
+format_of = cache(Format)
+
+
 class Register:
     """A coil or a discrete input is handled as a register that holds 0 or 1."""
 
@@ -58,7 +62,7 @@ class Register:
         self.name, self.spec, self.span = name, spec, span
         self.type = spec.type or "uint16"
         self.is_bit = span.table in BIT_TABLES or spec.bit is not None
-        self.format = Format(self.type, "ABCD" if span.table in BIT_TABLES else spec.order)
+        self.format = format_of(self.type, "ABCD" if span.table in BIT_TABLES else spec.order)
         self.codes = self._codes()
         self.scale = Scale(name, spec.model_copy(update={"no_value": self.codes}), meaning)
         self.data = b""  # as last read
@@ -68,7 +72,9 @@ class Register:
         self._tiny, self._sizeable, self._large = limits
         step = abs(self.scale.value(1.0) - self.scale.value(0.0)) or 1.0
         self._speck = self._tiny / step  # as a raw number
-        self._others = {order: Format(self.type, order) for order in ORDERS if order != spec.order}
+        self._others = {
+            order: format_of(self.type, order) for order in ORDERS if order != spec.order
+        }
         self._rivals: dict[Order, float] = {}  # other orders that made sense when ours did not
 
     def decode(self, data: bytes) -> Reading:

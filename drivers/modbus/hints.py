@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from drivers.modbus.codec import ORDERS, TYPES, Format, Register
+from drivers.modbus.codec import ORDERS, TYPES, Register, format_of
 from drivers.modbus.spec import Order, Span, Table, Type
 
 Words = Mapping[tuple[Table, int], bytes]
@@ -77,7 +77,7 @@ def _attempts(register: Register, words: Words) -> Iterator[_Attempt]:
     own_type, own_order, span = register.type, register.spec.order, register.span
     seen = {register.format.unpack(register.data)} if register.data else set()
     for type_, order, shift, doubt in sorted(_mends(own_type, own_order), key=lambda m: m[-1]):
-        layout = Format(type_, order)
+        layout = format_of(type_, order)
         moved = Span(span.table, span.start + shift, layout.bits // 16)
         data = b"".join(words.get((span.table, at), b"") for at in range(moved.start, moved.end))
         if len(data) != 2 * moved.size:

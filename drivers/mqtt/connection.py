@@ -119,7 +119,7 @@ class Login:
             with path.open("rb") as file:
                 content = file.read(4096)
             wide = content.startswith((b"\xff\xfe", b"\xfe\xff"))  # as PowerShell writes it
-            return content.decode("utf-16" if wide else "utf-8-sig").splitlines()[0]
+            return content.decode("utf-16" if wide else "utf-8-sig").splitlines()[0].strip()
         except (OSError, UnicodeDecodeError, IndexError):
             raise InputError(
                 f"{self._place}.password_file: cannot read {path}. "
