@@ -38,7 +38,8 @@ def main(args: "list[str]") -> int:  # quoted, so that an old Python gets as far
         sys.exit(f"`{word}` needs the source code; this is an offline bundle.")
     install("[dev]" if developing else "")
     if word == "install":
-        compile_models()
+        if complaint := compile_models():
+            sys.exit(f"It is installed, but a short dry run failed:\n{complaint}")
         say(f"Installed. The command `hil` is in {SCRIPTS}")
         return 0
     if word == "test":
@@ -51,17 +52,19 @@ def main(args: "list[str]") -> int:  # quoted, so that an old Python gets as far
 
 
 def install(extra: str) -> None:
-    """Does nothing if these very requirements were installed from this very folder."""
+    """Does nothing if these very requirements were installed in this very folder."""
     requirements = HERE / ("requirements.txt" if BUNDLE.exists() else "pyproject.toml")
     digest = hashlib.sha256(bytes(HERE) + requirements.read_bytes()).hexdigest()
     stamp = VENV / "installed.txt"
-    usable = stamp.exists() and Path(PYTHON[0]).exists()
-    if usable and stamp.read_text(encoding="ascii") in (digest + extra, f"{digest}[dev]"):
+    usable = has_pip()  # not, if the folder came from another machine
+    installed = stamp.read_text(encoding="ascii") if usable and stamp.exists() else ""
+    if installed in (digest + extra, f"{digest}[dev]"):
         return
     if BUNDLE.exists():
         require_the_bundles_python()
         what = ["--isolated", "--no-index", "--find-links", "wheels", "--require-hashes"]
-        what += ["--requirement", requirements.name]
+        # Forced, because a command holds its folder's name, and a new wheel may keep its version.
+        what += ["--force-reinstall", "--requirement", requirements.name]
         mend = "If a wheel is missing or its hash does not match, copy the bundle again."
     else:
         what = ["--editable", f".{extra}"]
@@ -83,17 +86,25 @@ def require_the_bundles_python() -> None:
         sys.exit(f"This bundle is for {wanted}, and this is {found}. Start it with that Python.")
 
 
+def has_pip() -> bool:
+    try:
+        asked = subprocess.run([*PYTHON, "-c", "import pip"], capture_output=True, check=False)
+    except OSError:
+        return False
+    return asked.returncode == 0
+
+
 def make_venv() -> None:
     try:
-        venv.create(VENV, with_pip=True, symlinks=os.name != "nt")
+        venv.create(VENV, clear=True, with_pip=True, symlinks=os.name != "nt")
     except OSError as error:
         sys.exit(f"Cannot make {VENV}: {error.strerror}. Move this folder to one of your own.")
     except subprocess.CalledProcessError:
         sys.exit("This Python comes without pip. On Debian or Ubuntu, install python3-venv.")
 
 
-def compile_models() -> None:
-    """A few seconds of a dry run leave the machine code on disk."""
+def compile_models() -> str:
+    """A few seconds of a dry run leave the machine code on disk. Returns what went wrong."""
     say("Compiling the ship's equations, unless that is done already.")
     with tempfile.TemporaryDirectory() as scratch:
         dry_run = ["demo", "--headless", "--speed", "max", "--duration", "5"]
@@ -105,7 +116,8 @@ def compile_models() -> None:
             check=False,
         )
     if done.returncode:
-        sys.exit(f"A short dry run failed:\n{done.stderr.decode(errors='replace')}")
+        return done.stderr.decode(errors="replace") or f"exit status {done.returncode}"
+    return ""
 
 
 def hand_over(*args: str) -> int:

@@ -98,7 +98,8 @@ class BusLoad(_Timed):
 
 SensorFault = Drift | Spike | Dropout | Freeze
 LinkFault = PulledCable | BrokerRestart
-MachineryEvent = StickingPitch | HandOnLever | GensetTrip | GeneratorLoad | BusLoad
+LoadChange = GeneratorLoad | BusLoad
+MachineryEvent = StickingPitch | HandOnLever | GensetTrip | LoadChange
 Event = Annotated[Wash | SensorFault | LinkFault | MachineryEvent, Field(discriminator="kind")]
 
 

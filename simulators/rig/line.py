@@ -39,6 +39,9 @@ class SimulatedLine:
         if shaft.propeller.controllable:
             self._offset = quirks.indicator_offset
             self.state.pitch_backlash = quirks.backlash
+            # A trial file gives the ends of the travel as the indicator shows them.
+            self.state.min_pitch -= self._offset
+            self.state.max_pitch -= self._offset
 
     def settle(self, start: Start) -> None:
         conditions = self._conditions(start.generator_kw)

@@ -11,6 +11,7 @@ from simulators.rig.events import (
     GeneratorLoad,
     GensetTrip,
     HandOnLever,
+    LoadChange,
     MachineryEvent,
     StickingPitch,
     matching,
@@ -47,6 +48,7 @@ class Machinery:
         self.gensets = {g.name: plant.gensets[i] for i, g in enumerate(ship.gensets)}
         self.thrusters = {t.name: plant.thrusters[i] for i, t in enumerate(ship.thrusters)}
         self.gensets_kw = sum(genset.rated_power_kw for genset in ship.gensets)
+        self._added_kw: dict[tuple[LoadChange, str], float] = {}
 
     def probes(self) -> dict[str, Probe]:
         probes = {
@@ -73,7 +75,6 @@ class Machinery:
 
     def undergo(self, event: MachineryEvent, begins: bool) -> list[str]:
         """Does the event, or undoes it. Returns the machines that it strikes."""
-        sign = 1 if begins else -1
         match event:
             case GensetTrip():
                 names = list(self.gensets)
@@ -83,28 +84,39 @@ class Machinery:
                     self.set_breaker(name, closed=not begins)
                 return struck
             case BusLoad():
-                self.plant.bus.hotel_kw = max(
-                    self.plant.bus.hotel_kw + sign * event.add_pct / 100 * self.gensets_kw, 0.0
-                )
+                bus = self.plant.bus
+                bus.hotel_kw = self._stepped(event, "", bus.hotel_kw, self.gensets_kw, begins)
                 return ["the bus"] if self.gensets else []
             case _:
                 names = matching(event.shaft, list(self.lines))
-                return [name for name in names if _strike(self.lines[name], event, sign)]
+                return [name for name in names if self._strike(name, event, begins)]
 
+    def _strike(
+        self, name: str, event: StickingPitch | HandOnLever | GeneratorLoad, begins: bool
+    ) -> bool:
+        """False if this line has no such part."""
+        line = self.lines[name]
+        controllable, generator = line.shaft.propeller.controllable, line.shaft.generator
+        match event:
+            case HandOnLever():
+                notches = event.notches if begins else -event.notches
+                line.nudge("pitch" if controllable else "rpm", notches)
+            case StickingPitch() if controllable:
+                line.state.pitch_stuck = begins
+            case GeneratorLoad() if generator and (load_kw := line.state.generator_order_kw) >= 0:
+                rated_kw = generator.rated_power_kw
+                line.state.generator_order_kw = self._stepped(
+                    event, name, load_kw, rated_kw, begins
+                )
+            case _:
+                return False
+        return True
 
-def _strike(
-    line: SimulatedLine, event: StickingPitch | HandOnLever | GeneratorLoad, sign: int
-) -> bool:
-    """False if this line has no such part."""
-    controllable, generator = line.shaft.propeller.controllable, line.shaft.generator
-    match event:
-        case HandOnLever():
-            line.nudge("pitch" if controllable else "rpm", sign * event.notches)
-        case StickingPitch() if controllable:
-            line.state.pitch_stuck = sign > 0
-        case GeneratorLoad() if generator and line.state.generator_order_kw >= 0:
-            step_kw = sign * event.add_pct / 100 * generator.rated_power_kw
-            line.state.generator_order_kw = max(line.state.generator_order_kw + step_kw, 0.0)
-        case _:
-            return False
-    return True
+    def _stepped(
+        self, event: LoadChange, name: str, load_kw: float, rated_kw: float, begins: bool
+    ) -> float:
+        """A load cannot be shed below nothing, and only what was shed comes back."""
+        if begins:
+            self._added_kw[event, name] = max(event.add_pct / 100 * rated_kw, -load_kw)
+            return load_kw + self._added_kw[event, name]
+        return max(load_kw - self._added_kw.pop((event, name), 0.0), 0.0)

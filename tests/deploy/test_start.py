@@ -49,12 +49,13 @@ def test_it_installs_once_and_then_is_the_command(bundle):
     again = start(bundle, "report", "my ship.trial")
     assert (again.returncode, again.stdout, again.stderr) == (3, "report|my ship.trial\n", "")
 
-    # An update whose wheel was damaged on the way.
+    # An update that keeps its version, and whose wheel was damaged on the way.
     shutil.move(bundle / "aside", bundle / "wheels")
-    update = bundle / "wheels" / "toy-2-py3-none-any.whl"
-    (bundle / "wheels" / "toy-1-py3-none-any.whl").rename(update)
+    (update,) = (bundle / "wheels").iterdir()
+    intact = update.read_bytes()
+    update.write_bytes(intact + b"new")
     (bundle / "requirements.txt").write_text(pinned(bundle / "wheels"))
-    update.write_bytes(update.read_bytes()[:-9])
+    update.write_bytes(intact + b"nex")
     damaged = start(bundle)
     assert (damaged.returncode, damaged.stdout) == (1, "")
     assert "copy the bundle again" in damaged.stderr

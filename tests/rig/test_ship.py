@@ -72,6 +72,8 @@ def test_an_offset_indicator_follows_the_lever_while_the_blades_stand_elsewhere(
     sim.order("main.pitch_order", 0.7)
     assert true_at(sim, 40, "main.pitch") == pytest.approx(0.7, abs=0.002)
     assert sim.lines["main"].state.blade_pitch == pytest.approx(0.65, abs=0.002)
+    sim.lines["main"].set_levers(-0.7, 200)
+    assert true_at(sim, 120, "main.pitch") == pytest.approx(-0.7, abs=0.002)
 
 
 def test_backlash_gives_one_setting_two_loads_and_each_is_foretold():
@@ -174,6 +176,12 @@ def test_load_steps_come_and_go():
     before = loads(0.5)
     assert loads(20) - before == pytest.approx([100, 150], rel=0.03)
     assert loads(40) == pytest.approx(before, abs=2)
+
+
+def test_only_the_load_that_there_was_to_shed_comes_back():
+    shed = {"kind": "generator-load", "at_s": 1, "duration_s": 5, "add_pct": -50}
+    sim = ship(shed, start=Start(50.0, generator_kw=80.0))
+    assert [true_at(sim, now, "main.generator_power") for now in (5, 15)] == pytest.approx([0, 80])
 
 
 def test_continued_later_she_meets_the_scenario_as_it_stands_then():
