@@ -25,11 +25,11 @@ from hil.trialfile.load import example_names
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 PATIENCE_S = 600
+SCREEN_PATIENCE_S = 120  # the first start compiles
 BROKEN_PIPE = 141
 
 _BLOCK = re.compile(r"^( *)```(\w*)([^\n]*)\n(.*?)^ *```", re.MULTILINE | re.DOTALL)
 _START = re.compile(r"^(?:python3?|py) start\.py(?! (?:test|bundle|install)\b)")
-_ALTERNATE_SCREEN = "\x1b[?1049h"
 
 
 class Failure(Exception):
@@ -63,7 +63,8 @@ def try_out(language: str, line: str, folder: Path) -> str:
     parse(args)
     if _opens_a_screen(args, folder):
         program = [sys.executable, str(CHECKOUT / "start.py")] if _START.match(line) else ["hil"]
-        return open_screen([*program, *words[1:]], folder, env)
+        mark = "REPLAY" if args[0] == "replay" else "SIMULATED"
+        return open_screen([*program, *words[1:]], mark, folder, env)
     return run(_START.sub("hil", line), folder, env) if language == "sh" else "parsed"
 
 
@@ -84,11 +85,11 @@ def run(line: str, folder: Path, env: dict[str, str]) -> str:
     return "run"
 
 
-def open_screen(command: list[str], folder: Path, env: dict[str, str]) -> str:
+def open_screen(command: list[str], mark: str, folder: Path, env: dict[str, str]) -> str:
     terminal = Terminal(command, folder, env)
     try:
-        opened = terminal.watch(PATIENCE_S, until=_ALTERNATE_SCREEN)
-        terminal.watch(4)
+        opened = terminal.watch(SCREEN_PATIENCE_S, until=mark)
+        terminal.watch(2)
         if not opened or terminal.process.poll() or b"Traceback" in terminal.output:
             raise Failure(f"no screen\n{terminal.output[-3000:].decode(errors='replace')!r}")
     finally:
