@@ -19,6 +19,7 @@ from simulators.models.plant.kernel import Floats
 from simulators.models.plant.scatter import scattered
 from simulators.models.ship import Ship
 
+FLEET = ("trawler", "tug", "coaster")
 OFF_PCT = 25.0
 JUDGED_S = 30
 TO_CALIBRATE = 15  # manoeuvres
@@ -92,28 +93,36 @@ def after_calibration(trial: TrialFile, seed: int, manoeuvres: int) -> Skill:
     return judged(Session(calibrated(trial, truth, seed), truth, -seed - 1000), manoeuvres)
 
 
+def _row(ships: str, when: str, skill: Skill) -> list[str]:
+    pairs = (
+        (100 * skill.holds_truth.mean((1, 2)), ".0f"),
+        (100 * skill.holds_reading.mean((1, 2)), ".0f"),
+        (_rms(skill.error), ".2f"),
+        (skill.error_ratios, ".2f"),
+    )
+    return [ships, when, *(f"{torque:{form}} / {rpm:{form}}" for (torque, rpm), form in pairs)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true")
     parser.add_argument("--first-seed", type=int, default=101)
     args = parser.parse_args()
-    ships, each = (1, 3) if args.quick else (20, 5)
+    names, ships, each = (FLEET[:1], 1, 3) if args.quick else (FLEET, 20, 5)
     seeds, rows = range(args.first_seed, args.first_seed + ships), []
-    for name in ("trawler",) if args.quick else ("trawler", "tug", "coaster"):
-        trial = load_trial(name)
-        for when, measure in (("before", before_calibration), ("after", after_calibration)):
-            skill = Skill.of(measure(trial, seed, each) for seed in seeds)
-            shares = 100 * skill.holds_truth.mean((1, 2)), 100 * skill.holds_reading.mean((1, 2))
-            pairs = (*((share, ".0f") for share in shares), (_rms(skill.error), ".2f"))
-            cells = [
-                f"{a:{form}} / {b:{form}}" for (a, b), form in (*pairs, (skill.error_ratios, ".2f"))
-            ]
-            rows.append((name, when, *cells))
+    trials = {name: load_trial(name) for name in names}
+    for when, measure in (("before", before_calibration), ("after", after_calibration)):
+        skills = {
+            name: Skill.of(measure(trial, seed, each) for seed in seeds)
+            for name, trial in trials.items()
+        }
+        skills["all"] = Skill.of(skills.values())
+        rows += [_row(name, when, skill) for name, skill in skills.items()]
     header = (
         *("Ship", "Calibration", "Truth in the 90 % band, %", "As the score counts it, %"),
         *("RMS error, % of rated", "Over that of no change"),
     )
-    print_table(f"{ships * each} manoeuvres on {ships} ships in each row", header, rows)
+    print_table(f"{ships * each} manoeuvres on {ships} ships of each kind", header, rows)
     say(f"Each pair is torque / rpm, over the {JUDGED_S} s after the order.")
 
 

@@ -30,7 +30,7 @@ def drive(plant: Any, advance: Callable[[float], None], inputs: Inputs) -> tuple
     """New inputs on every tick, as a simulator gets them. Gives CPU seconds, and the rpm."""
     line, rpm = plant.lines[0], []
     start = time.process_time()
-    for line.pitch_order, line.ahead_m_s, line.abeam_m_s in inputs:  # noqa: B020
+    for line.pitch_order, line.ahead_m_s, line.abeam_m_s in inputs:
         advance(TICK_S)
         rpm.append(line.engine_rpm)
     return time.process_time() - start, np.array(rpm)

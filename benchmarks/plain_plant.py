@@ -14,7 +14,6 @@ from simulators.models.plant.kernel import Floats
 from simulators.models.plant.line import turn_line
 from simulators.models.plant.record import Record
 
-
 _UNCOMPILED: dict[Any, Callable[..., Any]] = {}
 
 

@@ -14,7 +14,7 @@ from simulators.models.ship import Genset
 TABLE, KEY = "dynamics", "droop_pct"
 
 _LEAST_DROOP_PCT = 0.5
-_NEEDS = "its power with its frequency or rpm, at well-separated loads"
+_NEEDS = "its power with its frequency or rpm, through some load steps"
 
 
 def fit_droop(genset: Genset, history: GensetHistory, outcome: Outcome) -> None:
@@ -23,12 +23,11 @@ def fit_droop(genset: Genset, history: GensetHistory, outcome: Outcome) -> None:
     if (halves := split_in_time(time_s)) is None:
         outcome.leave(TABLE, [KEY], f"needs {_NEEDS}")
         return
-    # The speed setting is not the model's business: the line goes through the data's centre.
-    centre = load[halves[0].rows].mean(), speed[halves[0].rows].mean()
 
     def speed_errors(blocks: Blocks) -> Errors:
-        heavier = blocks.means(load[blocks.rows]) - centre[0]
-        faster_pct = 100 * (blocks.means(speed[blocks.rows]) - centre[1])
+        # Changes from one block to the next: over minutes, the power management trims the speed.
+        heavier = np.diff(blocks.means(load[blocks.rows]))
+        faster_pct = 100 * np.diff(blocks.means(speed[blocks.rows]))
 
         def errors(values: Mapping[str, float], _: Floats) -> Floats:
             return -values[KEY] * heavier - faster_pct
@@ -37,13 +36,13 @@ def fit_droop(genset: Genset, history: GensetHistory, outcome: Outcome) -> None:
 
     Part(
         table=TABLE,
-        parameters=[Parameter(KEY, genset.dynamics.droop_pct, -2.0, 10.0, 0.3)],
+        parameters=[Parameter(KEY, genset.dynamics.droop_pct, -2.0, 10.0, 0.4)],
         needs={KEY: _NEEDS},
         quantity="rpm_pct",
         least_error=0.03,
         training=speed_errors(halves[0]),
         held_out=speed_errors(halves[1]),
-        most_independent=30,
+        most_independent=100,
     ).fit_into(outcome)
     if outcome.values(TABLE).get(KEY, _LEAST_DROOP_PCT) < _LEAST_DROOP_PCT:
         outcome.fitted, outcome.errors = {}, {}

@@ -15,7 +15,7 @@ from hil.record.reader import Record, is_record
 from hil.record.verify import verify
 from hil.status.events import ChannelOrigin, Started
 from hil.trial.channels import Channels
-from hil.trial.estimate.current import CurrentMeter
+from hil.trial.estimate.current import CurrentMeter, wired_form
 from hil.trial.estimate.estimator import Estimator
 from hil.trialfile.logs import open_log
 from hil.trialfile.model import TrialFile
@@ -88,6 +88,7 @@ def gather(
 ) -> History:
     channels = Channels(origins)
     meter = CurrentMeter(channels, trial.vessel.heading_deg)
+    metered = wired_form(channels) is not None
     density = trial.vessel.water_density_kg_m3
     lines = {s.name: _LineSampler(SteadyShaft(s, density), channels) for s in trial.shaft}
     sets = {genset.name: _GensetSampler(genset, trial, channels) for genset in trial.genset}
@@ -95,7 +96,7 @@ def gather(
         channels.receive(batch)
         meter.observe(batch.at, wait_for_both=False)
         for line in lines.values():
-            line.sample(batch.at, meter.inflow if meter.wired else Inflow())
+            line.sample(batch.at, meter.inflow if metered else Inflow())
         for genset in sets.values():
             genset.sample(batch.at)
     history = History(
@@ -103,7 +104,7 @@ def gather(
         {name: GensetHistory(*_columns(each.rows, GensetHistory)) for name, each in sets.items()},
         {name: line.trouble for name, line in lines.items()},
     )
-    if not meter.wired and any(line.rows for line in lines.values()):
+    if not metered and any(line.rows for line in lines.values()):
         history.notes.append("There is no current in the data, so it is taken as slack water.")
     return history
 

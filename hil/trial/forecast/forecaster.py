@@ -18,6 +18,7 @@ class Forecaster:
         self._now = 0.0
         self._engines = {shaft.name: EngineObserver(shaft) for shaft in trial.shaft}
         self._envelopes = {shaft.name: Envelope(shaft) for shaft in trial.shaft}
+        self._rated_rpm = {shaft.name: shaft.engine.rated_rpm for shaft in trial.shaft}
         self._gusts = GustObserver()
         self._templates: dict[tuple[str, bool], Plant] = {}
 
@@ -45,8 +46,9 @@ class Forecaster:
         bus: BusState | None = None,
     ) -> Job:
         """Any change. Only with `bus` are the gensets and thrusters run too."""
-        engine = self._engines[shaft]
-        present = Present(self._now, estimate, engine.lags, engine.noise, self._gusts.gust_m_s, bus)
+        engine, rated_rpm = self._engines[shaft], self._rated_rpm[shaft]
+        lags = engine.lags(estimate.torque_pct / 100, abs(estimate.engine_rpm) / rated_rpm)
+        present = Present(self._now, estimate, lags, engine.noise, self._gusts.gust_m_s, bus)
         template = self._template(shaft, electric=bus is not None)
         return Job(template, self._envelopes[shaft], present, change, target)
 

@@ -21,7 +21,8 @@ JUDGED_S = 30.0
 
 _SHORTEST_S = 5
 _SAME_PITCH, _SAME_SPEED, _SAME_POWER = 0.003, 0.005, 0.02  # P/D, and of the engine's rating
-_WRONG_WAY = 3.0  # times the above
+_GOVERNED_SPEED = 0.08  # where only the pitch is to move, rpm may stray this far by itself
+_WRONG_WAY = 3.0  # times what counts as the same
 
 
 @dataclass
@@ -72,6 +73,10 @@ class _Watch:
     def __init__(self, prediction: Prediction, engine: Engine) -> None:
         self._prediction, self._engine = prediction, engine
         self._start = Levers(prediction.start.pitch_ratio, prediction.start.engine_rpm)
+        rpm_move = abs(prediction.levers.engine_rpm - self._start.engine_rpm) / engine.rated_rpm
+        pitch_move = abs(prediction.levers.pitch_ratio - self._start.pitch_ratio)
+        by_pitch = pitch_move > 2 * _SAME_PITCH and rpm_move < 2 * _SAME_SPEED
+        self._same_rpm = engine.rated_rpm * (_GOVERNED_SPEED if by_pitch else _SAME_SPEED)
         self._move = self._distance(self._start, prediction.levers)
         self._zero_s = prediction.curves.start_s  # when the levers were set
         self._waiting = self._move > _WRONG_WAY / 2
@@ -147,5 +152,5 @@ class _Watch:
         """Up to 1, two settings cannot be told apart."""
         return max(
             abs(one.pitch_ratio - other.pitch_ratio) / _SAME_PITCH,
-            abs(one.engine_rpm - other.engine_rpm) / (_SAME_SPEED * self._engine.rated_rpm),
+            abs(one.engine_rpm - other.engine_rpm) / self._same_rpm,
         )

@@ -7,9 +7,12 @@ from hil.status.snapshot import Current
 from hil.trial.forecast.tracking import Lags, Noise
 from hil.trial.moment import Estimate
 from simulators.models.plant import Plant
+from simulators.models.plant.diesel import air_supply
 from simulators.models.plant.line import Line
 from simulators.models.plant.settling import steady_rack
 from simulators.models.propeller.model import Inflow
+
+_SHORT_OF_AIR = 0.93  # of the fuel that the air limiter passes
 
 
 class Levers(NamedTuple):
@@ -69,9 +72,8 @@ def plant_at(template: Plant, present: Present) -> Plant:
 
 def _unsettle(line: Line, lags: Lags) -> None:
     speed, torque = abs(line.speed), line.brake_torque * line.direction
-    rack_per_torque = 1 / (1 + line.friction)
-    line.turbo = math.sqrt(max(line.turbo**2 + lags.boost * rack_per_torque, 0.0))
-    line.integral = max(line.rack + lags.integral * rack_per_torque, 0.0)
+    line.turbo = math.sqrt(max(line.turbo**2 + lags.boost, 0.0))
+    line.integral = max(line.rack + lags.integral, 0.0)
     torque += (line.engine_inertia_s + line.propeller_inertia_s) * lags.acceleration
     line.rack = min(steady_rack(line, torque, speed, line.turbo), line.rack_limit)
     # The governor's error is whatever makes it ask for that much fuel.
@@ -84,6 +86,11 @@ def give_orders(plant: Plant, change: Change) -> None:
     above_rpm = line.rpm_order - line.engine_rpm
     line.pitch_order = change.levers.pitch_ratio
     line.rpm_order = change.levers.engine_rpm + above_rpm
+    if not line.reversible and line.rack > _SHORT_OF_AIR * air_supply(
+        line.turbo, line.unboosted_fuel
+    ):
+        # Behind the air limiter the setting does not show. The pitch brought the rpm down.
+        line.setting = max(line.setting, line.rpm_order / line.rated_rpm)
     if change.generator_kw is not None:
         line.generator_order_kw = change.generator_kw
     if change.current is not None:

@@ -22,8 +22,8 @@ _MEDIAN_SECOND_DIFFERENCE = 0.6745 * math.sqrt(6)
 class Lags(NamedTuple):
     """How far the unmeasured states are from steady, in fractions of the rating."""
 
-    boost: float = 0.0  # the power that the turbocharger is running at, less the present power
-    integral: float = 0.0  # the torque that the governor has settled on, less the present torque
+    boost: float = 0.0  # the boost, less that which the present load would give
+    integral: float = 0.0  # the fuel that the governor has settled on, less the present fuel
     acceleration: float = 0.0  # per second
 
 
@@ -71,44 +71,47 @@ class EngineObserver:
         dynamics = shaft_dynamics(shaft)
         self._turbocharger_s = dynamics["turbocharger_s"]
         self._reset_s = dynamics["governor_reset_s"]
+        self._friction = dynamics["friction_pct"] / 100
         self._at: float | None = None
-        self._torque = self._speed = self._boost = self._integral = self._acceleration = 0.0
+        self._speed = self._boost = self._integral = self._acceleration = 0.0
         self._seconds = Seconds()
         self._recent: deque[Second] = deque(maxlen=3)
         self._roughness: deque[Noise] = deque(maxlen=_NOISE_MEMORY_S)
         self.noise = Noise()
 
-    @property
-    def lags(self) -> Lags:
+    def lags(self, torque: float, speed: float) -> Lags:
+        """Behind this present torque and speed."""
         if self._at is None:
             return Lags()
-        power = self._torque * self._speed
-        return Lags(self._boost - power, self._integral - self._torque, self._acceleration)
+        fuel = self._fuel(torque)
+        return Lags(self._boost - fuel * speed, self._integral - fuel, self._acceleration)
 
     def observe(self, now: float, load: Load) -> None:
         if load.torque_pct is None or load.rpm_pct is None:
             self._at = None
             self._recent.clear()
             return
-        self._follow(now, load.torque_pct / 100, load.rpm_pct / 100)
+        self._follow(now, self._fuel(load.torque_pct / 100), load.rpm_pct / 100)
         if second := self._seconds.add(now, load.torque_pct, load.rpm_pct):
             self._weigh_noise(second)
 
-    def _follow(self, now: float, torque: float, speed: float) -> None:
+    def _fuel(self, torque: float) -> float:
+        """Roughly: only differences of it are used."""
+        return (torque + self._friction) / (1 + self._friction)
+
+    def _follow(self, now: float, fuel: float, speed: float) -> None:
         if self._at is None:
-            self._torque, self._speed, self._acceleration = torque, speed, 0.0
-            self._boost, self._integral = torque * speed, torque
+            self._speed, self._acceleration = speed, 0.0
+            self._boost, self._integral = fuel * speed, fuel
         elif (elapsed := now - self._at) > 0:
             share = _lag(elapsed, _SMOOTHING_S)
             gained = share * (speed - self._speed)
-            self._torque += share * (torque - self._torque)
             self._speed += gained
             self._acceleration += share * (gained / elapsed - self._acceleration)
-            power = self._torque * self._speed
             # The turbocharger is slower the slower it turns.
             spool_s = self._turbocharger_s / math.sqrt(max(self._boost, 0.05))
-            self._boost += _lag(elapsed, spool_s) * (power - self._boost)
-            self._integral += _lag(elapsed, self._reset_s) * (self._torque - self._integral)
+            self._boost += _lag(elapsed, spool_s) * (fuel * speed - self._boost)
+            self._integral += _lag(elapsed, self._reset_s) * (fuel - self._integral)
         self._at = now
 
     def _weigh_noise(self, second: Second) -> None:

@@ -79,4 +79,4 @@ def switch_bus(
         if genset.closed:
             bus.live, speed = 1.0, genset.speed
     for index in range(len(thrusters)):
-        switch_thruster(thrusters[index], bus.live, speed, elapsed_s)
+        switch_thruster(thrusters[index], bus.live, speed)

@@ -11,6 +11,7 @@ from simulators.models.ship import Genset, Shaft, Ship, Thruster, inertia_per_se
 
 M_S_PER_KNOT = 1852 / 3600
 THRUSTER_TIP_SPEED_M_S = 27.0
+MEDIUM_SPEED_RPM = 300
 APPARENT_SLIP = 0.1
 ADMIRALTY_COEFFICIENT = 450.0  # t^(2/3) kn³ / kW
 BLOCK_COEFFICIENT = 0.7
@@ -25,8 +26,9 @@ def shaft_dynamics(shaft: Shaft) -> dict[str, float]:
     blades_and_water = 9.0 * propeller.area_ratio * propeller.diameter_m**5
     # A small propeller is outweighed by its shaft and gear wheel.
     shafting = min(max(blades_and_water, 0.25 * at_shaft), 5.0 * at_shaft)
+    engine_s = 2.5 if rpm >= MEDIUM_SPEED_RPM else 1.5  # with a flywheel, gear and clutch
     run_up_s = (
-        keys.setdefault("engine_inertia_kg_m2", 1.5 * at_engine) / at_engine
+        keys.setdefault("engine_inertia_kg_m2", engine_s * at_engine) / at_engine
         + keys.setdefault("propeller_inertia_kg_m2", shafting) / at_shaft
     )
     keys.setdefault("pitch_travel_s", 20.0 + 3.0 * propeller.diameter_m)

@@ -38,7 +38,6 @@ class TunnelThruster(Record):
     run_order: Flag
     pitch_order_pct: float
     # What changes between steps
-    firing: float  # how far the soft starter has opened
     running: Flag  # up to speed
     trip: float
     # States
@@ -46,6 +45,8 @@ class TunnelThruster(Record):
     d_speed: float
     pitch_pct: float
     d_pitch_pct: float
+    firing: float  # how far the soft starter has opened
+    d_firing: float
     # Outputs
     power_kw: float
     reactive_kvar: float
@@ -98,8 +99,8 @@ def _motor_torque(thruster: TunnelThruster, bus_speed: float, load: float) -> fl
     motor is drawn to its steady slip with a short lag instead.
     """
     slip = max(bus_speed - thruster.speed, 1e-3) / thruster.slip
-    magnetising = MAGNETISING_CURRENT * thruster.firing
-    limit = thruster.start_current * thruster.firing
+    firing = min(thruster.firing, 1.0)
+    magnetising, limit = MAGNETISING_CURRENT * firing, thruster.start_current * firing
     most_rotor_squared = limit**2 * (1.0 + MAGNETISING_CURRENT**2) - magnetising**2
     steady = load + thruster.run_up_s * thruster.slip * (slip - load) / PULL_IN_S
     torque = clip(steady, 0.0, min(most_rotor_squared / slip, BREAKDOWN_TORQUE))
@@ -112,16 +113,14 @@ def _motor_torque(thruster: TunnelThruster, bus_speed: float, load: float) -> fl
 
 
 @compiled
-def switch_thruster(
-    thruster: TunnelThruster, bus_live: Flag, bus_speed: float, elapsed_s: float
-) -> None:
+def switch_thruster(thruster: TunnelThruster, bus_live: Flag, bus_speed: float) -> None:
     if not thruster.run_order:
         thruster.trip = 0.0
     elif not bus_live:
         thruster.trip = Trip.BLACKOUT.value
     if thruster.trip or not thruster.run_order:
-        thruster.firing = thruster.running = 0.0
+        thruster.firing = thruster.d_firing = thruster.running = 0.0
         return
-    thruster.firing = min(thruster.firing + elapsed_s / thruster.start_ramp_s, 1.0)
     if thruster.speed > UP_TO_SPEED * bus_speed:
         thruster.firing = thruster.running = 1.0
+    thruster.d_firing = 1.0 / thruster.start_ramp_s if thruster.firing < 1.0 else 0.0

@@ -1,0 +1,60 @@
+"""A plant, read with no noise, and a forecaster that watches it."""
+
+from drivers.reading import Batch, Quality, Reading
+from hil.status.events import ChannelOrigin
+from hil.trial.channels import Channels
+from hil.trial.forecast.forecaster import Forecaster
+from hil.trial.forecast.job import Levers
+from hil.trial.forecast.score import Scorekeeper
+from hil.trial.moment import Estimate, Load, Moment
+from simulators.models.plant import Plant
+from simulators.models.propeller.spec import Fit
+from tests.plant.ships import yard
+
+
+class Bench:
+    def __init__(self, trial=None, pitch=0.5, rpm=400.0, truth=None):
+        trial = trial or yard()
+        self.forecaster, self.keeper = Forecaster(trial), Scorekeeper(trial)
+        self.plant, self.now, self.channels = Plant(truth or trial.ship), 0.0, Channels({})
+        self.plant.settle(0, rpm, pitch)
+        self.line = self.plant.lines[0]
+        self.run(0.2)
+
+    def wire(self, **values):
+        """Channels by name, with _ for the dot; None is a bad reading."""
+        named = {name.replace("_", ".", 1): value for name, value in values.items()}
+        self.channels = Channels({name: ChannelOrigin("", "", "", 3.0) for name in named})
+        readings = [
+            Reading(name, value, Quality.BAD if value is None else Quality.GOOD)
+            for name, value in named.items()
+        ]
+        self.channels.receive(Batch(self.now, readings))
+
+    @property
+    def moment(self):
+        line = self.line
+        torque, rpm = abs(line.torque_pct), 100 * abs(line.speed)
+        load = Load(line.engine_rpm, line.pitch, line.generator_kw, 0.0, torque, 0.0, rpm)
+        return Moment(self.now, self.channels, {"main": load}, None)
+
+    @property
+    def estimate(self):
+        line = self.line
+        return Estimate(
+            line.engine_rpm, line.pitch, line.generator_kw, line.torque_pct, None, Fit(), {}
+        )
+
+    def predict(self, pitch, rpm=400.0, target=None):
+        return self.forecaster.job("main", self.estimate, Levers(pitch, rpm), target).run()
+
+    def run(self, seconds):
+        """Gives the rpm after every tick."""
+        rpm = []
+        for _ in range(round(seconds * 10)):
+            self.plant.advance(0.1)
+            self.now = round(self.now + 0.1, 1)
+            self.forecaster.observe(self.moment)
+            self.keeper.observe(self.moment)
+            rpm.append(self.line.engine_rpm)
+        return rpm

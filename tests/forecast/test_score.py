@@ -1,0 +1,54 @@
+from dataclasses import replace
+
+import pytest
+
+from hil.status.forecast import Score
+from tests.forecast.bench import Bench
+from tests.plant.ships import yard
+
+NO_SCORE = Score(0, None, None, None)
+
+
+def scored(bench, pitch_set, after_s=0.0):
+    bench.keeper.expect(bench.predict(0.65))
+    bench.run(after_s)
+    bench.line.pitch_order = pitch_set
+    bench.run(40)
+    return bench.keeper.score
+
+
+@pytest.mark.parametrize("after_s", [0, 7.3])
+def test_a_followed_forecast_is_judged_from_when_the_lever_moved(after_s):
+    score = scored(Bench(), 0.65, after_s)
+    assert (score.count, score.inside_band_pct) == (1, 100)
+    assert score.torque_error_pct < 0.05 and score.rpm_error_pct < 0.02
+
+
+@pytest.mark.parametrize("pitch_set", [0.5, 0.58, 0.72, 0.4])
+def test_a_forecast_whose_lever_was_not_set_does_not_count(pitch_set):
+    assert scored(Bench(), pitch_set) == NO_SCORE
+
+
+def test_a_wrong_forecast_scores_badly():
+    heavy = yard(("[shaft.generator]", "[shaft.propeller.fit]\nlevel = 1.2\n[shaft.generator]"))
+    slow = yard(dynamics="governor_reset_s = 12").shaft[0].dynamics
+    truth = replace(heavy.ship, shafts=(heavy.shaft[0].model_copy(update={"dynamics": slow}),))
+    score = scored(Bench(truth=truth), 0.65)
+    assert score.count == 1 and score.torque_error_pct > 10 and score.inside_band_pct < 20
+
+
+def test_a_breaker_closed_meanwhile_ends_the_judging():
+    bench = Bench()
+    bench.keeper.expect(bench.predict(0.5))
+    bench.run(10)
+    bench.line.generator_order_kw = 300.0
+    bench.run(30)
+    assert bench.keeper.score == Score(1, 100, 0, 0)
+
+
+def test_forecasts_renewed_every_second_are_judged_one_at_a_time():
+    bench = Bench()
+    for _ in range(65):
+        bench.keeper.expect(bench.predict(0.5))
+        bench.run(1)
+    assert bench.keeper.score.count == 2
