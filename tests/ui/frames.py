@@ -137,7 +137,14 @@ def frame(**changes):
         curves=dict.fromkeys(shafts, curves()),
         score=Score(40, 92.0, 0.4, 0.1),
         programme=[
-            StepSummary("25 % load", "hold", "25 % torque for 30 min", ("fail", "pass"), "Held."),
+            StepSummary(
+                "25 % load",
+                "hold",
+                "25 % torque for 30 min",
+                ("fail", "pass"),
+                "Held.",
+                ("Mean 25.2 %",),
+            ),
             StepSummary("100 % load", "hold", "100 % torque for 60 min", ()),
             StepSummary("Steering gear", "manual", "Checked by hand", ()),
         ],

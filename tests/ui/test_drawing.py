@@ -21,7 +21,7 @@ from tests.ui.frames import alarm
 @given(st.lists(st.none() | st.floats(), max_size=12), st.integers(0, 40), st.integers(0, 8))
 def test_a_chart_takes_any_values_at_any_size(values, width, height):
     chart = Chart(width, height, (0, 12), range_of(values, 10))
-    chart.line(enumerate(values), TEXT)
+    chart.trace(enumerate(values), TEXT)
     chart.area(enumerate(values), BLUE_SHADE)
     assert [line.cell_length for line in chart.rows()] == [max(width, 7)] * max(height, 1)
 

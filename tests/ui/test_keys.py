@@ -52,6 +52,7 @@ async def test_held_time_is_not_thrown_away_by_one_key():
         assert bench.asked == []
         await bench.press("e", "up")
         assert "1 FAIL, 2 PASS" in bench.text
+        assert "Mean 25.2 %" in bench.text
         await bench.send(frame(step=step(state="pass")))
         await bench.press("enter", "b", "s")
     assert bench.asked == [
@@ -110,3 +111,13 @@ async def test_a_replay_is_steered_and_takes_no_other_request():
         ask.Play(speed=5),
         ask.Play(seek_s=300),
     ]
+
+
+async def test_a_page_and_a_row_can_be_clicked():
+    async with screen() as bench:
+        await bench.pilot.click(offset=(bench.text.splitlines()[-1].index("Programme"), 23))
+        await bench.settle()
+        line = next(y for y, text in enumerate(bench.text.splitlines()) if "Steering" in text)
+        await bench.pilot.click(offset=(10, line))
+        await bench.send(frame())
+        assert "Steering gear: Checked by hand" in bench.text

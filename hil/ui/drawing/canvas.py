@@ -15,8 +15,7 @@ from hil.ui.drawing.palette import BACKGROUND, SHADES, ink
 from hil.ui.drawing.text import printable
 
 Point = tuple[float, float]
-_FINE = 5
-_FAR = 10_000  # pixels; a wild value must not become a line that takes minutes to draw
+_FINE = 5  # shapes are drawn this many times finer than they are shown
 
 
 class Canvas:
@@ -68,13 +67,13 @@ class Canvas:
 
 
 def _pixels(points: Sequence[Point]) -> list[tuple[int, int]]:
-    return [(round(min(max(x, -_FAR), _FAR)), round(min(max(y, -_FAR), _FAR))) for x, y in points]
+    return [(round(x), round(y)) for x, y in points]
 
 
 @cache
 def _cell(top: str, bottom: str, letter: tuple[str, str] | None) -> tuple[str, Style]:
     """Lines become glyphs and shades stay behind them, so a picture reads without colour too."""
-    if top in SHADES and bottom in SHADES and letter:
+    if letter and top == bottom and top in SHADES:
         return letter[0], ink(letter[1], top)
     if top == bottom:
         return (" ", ink(top, top)) if top in SHADES else ("█", ink(top, top))

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
+from statistics import fmean
 
 from textual.strip import Strip
 
 from hil.ui.drawing.canvas import Canvas, Point
-from hil.ui.drawing.palette import MUTED, RULE
+from hil.ui.drawing.palette import FAINT, MUTED, RULE
 from hil.ui.drawing.text import row
 from hil.ui.drawing.words import known
 
 Range = tuple[float, float]
 Sample = tuple[float | None, float | None]
 _MARGIN = 6  # columns for the numbers of the upright axis
+_FAR = 20.0  # charts away; a wild value must not become a line that takes minutes to draw
 _WILD = 99_999.0  # nothing on a ship's plot is larger, and no wider number fits the margin
 
 
@@ -46,6 +48,8 @@ def _upright_axis(wanted: Range, rows: int) -> tuple[list[float], Range]:
     """Its ticks and its range, a little wider if that sets the ticks evenly, each on a row."""
     low, high = wanted
     step = _round_step((high - low) / max(3, round(rows / 2.5)))
+    if len(_multiples(step, wanted)) < 2:  # one number alone is no scale
+        step = _round_step(step / 2.5)
     rows_per_step = int(step * (rows - 1) / (high - low))
     if rows_per_step >= 2:
         per_row = step / rows_per_step
@@ -65,6 +69,13 @@ class Chart:
     def line(self, samples: Iterable[Sample], colour: str) -> None:
         for run in self._runs(samples):
             self._canvas.line(run, colour)
+
+    def trace(self, samples: Iterable[Sample], colour: str) -> None:
+        """The mean in each column, over a faint line that misses no peak."""
+        for run in self._runs(samples):
+            columns = groupby(run, key=lambda point: round(point[0]))
+            self._canvas.line(run, FAINT)
+            self._canvas.line([(x, fmean(y for _, y in points)) for x, points in columns], colour)
 
     def area(self, corners: Iterable[Sample], colour: str) -> None:
         self._canvas.polygon([point for run in self._runs(corners) for point in run], colour)
@@ -113,7 +124,8 @@ class Chart:
 
     def _place(self, x: float, y: float) -> Point:
         (left, right), (bottom, top) = self._across, self._up
+        across, down = (x - left) / (right - left), (top - y) / (top - bottom)
         return (
-            (x - left) / (right - left) * (self._canvas.width - 1),
-            (top - y) / (top - bottom) * (self._canvas.height - 1),
+            min(max(across, -_FAR), _FAR) * (self._canvas.width - 1),
+            min(max(down, -_FAR), _FAR) * (self._canvas.height - 1),
         )

@@ -6,7 +6,8 @@ from rich.style import Style
 
 BACKGROUND = "#0e141b"
 RULE = "#3a4450"
-TEXT = "#e6ebf0"
+FAINT = "#59636e"
+TEXT = "#e8eaec"
 MUTED = "#939ca6"
 GREEN = "#5fd787"  # as it should be
 AMBER = "#ffb454"  # do something

@@ -10,7 +10,7 @@ from hil.status.requests import StepCommand
 from hil.status.snapshot import Frame
 from hil.ui.dialogs.question import Answer, Question
 from hil.ui.drawing.palette import AMBER, MUTED, strong
-from hil.ui.drawing.text import Part, joined, row, wrapped
+from hil.ui.drawing.text import Part, flowed, joined, row, wrapped
 from hil.ui.drawing.words import clock
 from hil.ui.keys.key import Deed, Key
 from hil.ui.pages.page import Page
@@ -55,7 +55,8 @@ class Steps(Listing):
                 for number, outcome in enumerate(summary.outcomes, 1)
             )
             rows.append(row(("Attempts: ", MUTED), joined(attempts, ", ")))
-        return rows + wrapped(summary.reason, width, MUTED)
+        rows += wrapped(summary.reason, width)
+        return rows + flowed((row((result, MUTED)) for result in summary.results), width, "   ")
 
     def _warning(self, frame: Frame, index: int) -> str:
         """Warnings are listed after the last step."""

@@ -23,17 +23,16 @@ class Links(Panel):
 
     def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
         links = sorted(frame.wiring.links, key=lambda link: link.connected)
-        rows = [line for text in frame.wiring.warnings for line in wrapped(text, width, AMBER)]
-        rows += [
-            row(
-                ("  UP    ", GREEN) if link.connected else ("  DOWN  ", strong(RED)),
-                link.name.ljust(max(len(other.name) for other in links)),
-                (f"  {link.address}{_round_trip(link.round_trip_ms)}  ", MUTED),
-                link.detail or (f"{link.good} good, {link.blank} blank, {link.bad} bad", MUTED),
-            )
-            for link in links
-        ]
-        self.styles.height = min(len(rows), self.app.size.height // 4) or 1
+        rows = []
+        for link in links:
+            state = ("  UP    ", GREEN) if link.connected else ("  DOWN  ", strong(RED))
+            name = link.name.ljust(max(len(other.name) for other in links))
+            counts = f"{link.good} good, {link.blank} blank, {link.bad} bad"
+            facts = f"  {link.address}{_round_trip(link.round_trip_ms)}  {counts}"
+            rows.append(row(state, name, (facts, MUTED)))
+            rows += [row(8 * " ", line) for line in wrapped(link.detail, width - 8, most=2)]
+        rows += [line for text in frame.wiring.warnings for line in wrapped(text, width, AMBER)]
+        self.styles.height = min(len(rows), self.app.size.height // 3) or 1
         return rows
 
 

@@ -28,7 +28,7 @@ class WhatIf(Panel):
     def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
         if not (answer := self.view.what_if):
             return wrapped(_INVITATION, width, MUTED)
-        crossings = crossing_rows(answer.forecast, width)
+        crossings = crossing_rows(answer.forecast, width, 2)
         rows = [
             *wrapped(f"{answer.shaft}: {answer.question}", width, BLUE),
             *wrapped(answer.verdict, width, strong(RED if crossings else TEXT)),

@@ -15,6 +15,10 @@ def alarm_colour(alarm: Alarm) -> str:
     return RED if alarm.severity == "alarm" else AMBER
 
 
+def alarm_words(alarm: Alarm) -> str:
+    return f"{alarm.severity.upper()}{'' if alarm.active else ' (cleared)'}: {alarm.text}"
+
+
 class AlarmBanner(Panel):
     def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
         alarms = frame.status.alarms
@@ -22,11 +26,10 @@ class AlarmBanner(Panel):
             return [row((" No alarms", MUTED))]
         first = min(alarms, key=lambda alarm: (alarm.acknowledged, not alarm.active))
         look = (ink if first.acknowledged else badge)(alarm_colour(first))
-        gone = "" if first.active else " (cleared)"
         more = f"+{len(alarms) - 1} more  " if len(alarms) > 1 else ""
         waiting = "new " if self.view.setup.mode == "replay" else "k acknowledges "
         ending = "acknowledged " if first.acknowledged else waiting
-        text = row((f" {first.severity.upper()}{gone}: {first.text}", look))
+        text = row((f" {alarm_words(first)}", look))
         return [apart(text, row((more + ending, look)), width, look)]
 
     def draw_without_data(self, width: int, height: int) -> list[Strip]:

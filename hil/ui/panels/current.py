@@ -15,8 +15,7 @@ from hil.ui.panels.panel import Panel
 _KNOT_M_S = 1852 / 3600
 _SLACK_M_S = 0.05
 # Seen from above, in radii of the picture: to starboard, and toward the bow.
-_HALF_HULL = [(0.0, 0.55), (0.09, 0.43), (0.15, 0.27), (0.17, 0.1), (0.17, -0.3), (0.11, -0.46)]
-_HALF_ARROW = [(0.0, -1.08), (0.25, -0.55), (0.07, -0.6), (0.07, 1.0)]  # for a current from ahead
+_HALF_HULL = [(0.0, 0.55), (0.1, 0.42), (0.18, 0.25), (0.21, 0.05), (0.21, -0.27), (0.13, -0.42)]
 
 
 class CurrentRose(Panel):
@@ -82,6 +81,8 @@ def _picture(current: Current | None, rows: int) -> list[Strip]:
 
     canvas.disc((radius, radius), radius + 0.4, GREY_SHADE)
     if current and known(current.angle_deg) and current.speed_m_s > _SLACK_M_S:
-        canvas.polygon(placed(_HALF_ARROW, current.angle_deg), BLUE)
+        canvas.line(placed([(0.0, 1.0), (0.0, -0.7)], current.angle_deg), BLUE)
+        barb = (0.24, -0.66) if rows > 8 else (0.45, -0.5)  # or a small head would vanish
+        canvas.polygon(placed([(0.0, -1.08), barb], current.angle_deg), BLUE)
     canvas.polygon(placed(_HALF_HULL), MUTED)
     return canvas.rows()

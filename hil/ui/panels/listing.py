@@ -90,4 +90,6 @@ class Detail(Panel):
 
     def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
         index = min(self._listing.cursor, self._listing.count(frame) - 1)
-        return self._listing.detail(frame, index, width) if index >= 0 else []
+        rows = self._listing.detail(frame, index, width) if index >= 0 else []
+        self.styles.height = max(3, min(len(rows), self.app.size.height // 3))
+        return rows

@@ -28,7 +28,6 @@ class Load(ShaftPanel):
         standing, colour = _standing(load, shaft.target)
         number = figure(load, 1, "%")
         words = row((f"{quantity.title()} ", MUTED), (f"{number}  {standing}", strong(colour)))
-        figures = [number if known(load) else "--"]
         facts = self._facts(shaft)
         if height >= 10:
             shade = ink(TEXT, GREY_SHADE)
@@ -37,16 +36,18 @@ class Load(ShaftPanel):
                 *Gauge(load, shaft.target, colour, width).thick(),
                 *(centred(line, width) for line in flowed(facts, width, "   ")),
             ]
-            sign = large(figures, width, 7 if height >= 15 else 4, colour)
+            sign = _large_number(load, width, 7 if height >= 15 else 4, colour)
             title = centred(words.apply_style(shade), width, shade)
             return [title, *middle(sign + below, height - 1)]
         if height >= 5 and width >= _NUMBER_WIDTH + 30:
             gauge = Gauge(load, shaft.target, colour, width - _NUMBER_WIDTH).thick()
-            top = beside(large(figures, _NUMBER_WIDTH, 4, colour), _NUMBER_WIDTH, [words, *gauge])
+            top = beside(
+                _large_number(load, _NUMBER_WIDTH, 4, colour), _NUMBER_WIDTH, [words, *gauge]
+            )
             return top + [centred(line, width) for line in flowed(facts, width)]
         scale = Gauge(load, shaft.target, colour, width)
         if height == 2:
-            beside_words = flowed(facts, width - words.cell_length - 2)[0]
+            beside_words = flowed(facts[:3], width - words.cell_length - 2)[0]
             return [apart(words, beside_words, width) if width >= 50 else words, *scale.thin()]
         return [words, *(scale.thick() if height >= 5 else scale.thin()), *flowed(facts, width)]
 
@@ -59,6 +60,13 @@ class Load(ShaftPanel):
             facts["Power"] = figure(shaft.power_pct, 0, "%")
         facts["Shaft"] = figure(shaft.shaft_torque_knm, 1, "kNm")
         return [row((f"{name} ", MUTED), value) for name, value in facts.items()]
+
+
+def _large_number(load: float | None, width: int, height: int, colour: str) -> list[Strip]:
+    """Sized for three whole digits, so that it does not jump as the load wanders about 100."""
+    rows = len(large(["000.0"], width, height, colour))
+    unit = "%" if len(large(["000.0 %"], width, rows, colour)) == rows else ""
+    return large([figure(load, 1, unit) if known(load) else "--"], width, rows, colour)
 
 
 def _standing(load: float | None, target: Target | None) -> tuple[str, str]:

@@ -3,7 +3,7 @@
 from textual.strip import Strip
 
 from hil.status.forecast import Forecast, Score
-from hil.ui.drawing.palette import BLUE, MUTED, RED, strong
+from hil.ui.drawing.palette import AMBER, BLUE, MUTED, RED, strong
 from hil.ui.drawing.text import row, wrapped
 from hil.ui.drawing.words import figure, span
 
@@ -11,12 +11,14 @@ from hil.ui.drawing.words import figure, span
 def forecast_items(forecast: Forecast | None) -> list[Strip]:
     if not forecast:
         return [row(("No forecast", MUTED))]
-    settling = (
-        "does not settle" if forecast.settle_s is None else f"settles in {span(forecast.settle_s)}"
-    )
+    if forecast.settle_s is None:
+        settling = "does not settle"
+    else:
+        settling = f"settles in {span(forecast.settle_s)}" if forecast.settle_s >= 0.5 else "steady"
+    lowest, highest = figure(forecast.min_engine_rpm), figure(forecast.max_engine_rpm)
     items = [
         row(("Peak torque ", MUTED), (figure(forecast.peak_torque_pct, 1, "%"), strong(BLUE))),
-        row(f"{figure(forecast.min_engine_rpm)}–{figure(forecast.max_engine_rpm)} rpm"),
+        row(f"{lowest} rpm" if lowest == highest else f"{lowest}–{highest} rpm"),
         row(settling),
     ]
     if forecast.frequency_dip_pct is not None:
@@ -24,16 +26,13 @@ def forecast_items(forecast: Forecast | None) -> list[Strip]:
     return items
 
 
-def crossing_rows(forecast: Forecast | None, width: int) -> list[Strip]:
-    return [
-        line
-        for crossing in (forecast.crossings if forecast else ())
-        for line in wrapped(
-            f"In {span(crossing.after_s)}, {100 * crossing.chance:.0f} % likely: {crossing.text}",
-            width,
-            strong(RED),
-        )
-    ]
+def crossing_rows(forecast: Forecast | None, width: int, rows_each: int) -> list[Strip]:
+    rows = []
+    for crossing in forecast.crossings if forecast else ():
+        chance = figure(100 * crossing.chance, 0, "%")
+        text = f"{crossing.text} in {span(crossing.after_s)}, chance {chance}"
+        rows += wrapped(text, width, strong(RED) if crossing.chance >= 0.5 else AMBER, rows_each)
+    return rows
 
 
 def score_items(score: Score | None) -> list[Strip]:

@@ -10,7 +10,7 @@ from hil.status.snapshot import Frame, Setup, Status
 from hil.ui.drawing.palette import AMBER, BLUE, GREEN, MUTED, RED, TEXT, strong
 from hil.ui.drawing.text import BLANK, apart, bar, fit, joined, row, wrapped
 from hil.ui.drawing.words import figure, known, reading
-from hil.ui.panels.banners import alarm_colour
+from hil.ui.panels.banners import alarm_colour, alarm_words
 from hil.ui.panels.panel import Panel
 
 
@@ -126,7 +126,9 @@ def _alarms(frame: Frame, width: int) -> list[Strip]:
     alarms = frame.status.alarms
     count = row((str(len(alarms)), strong(RED)) if alarms else ("none", GREEN))
     rows = [
-        line for alarm in alarms[:3] for line in wrapped(alarm.text, width, alarm_colour(alarm), 2)
+        line
+        for alarm in alarms[:3]
+        for line in wrapped(alarm_words(alarm), width, alarm_colour(alarm), 2)
     ]
     return [_titled("Alarms", count, width), *rows]
 

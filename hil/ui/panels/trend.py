@@ -9,13 +9,14 @@ from hil.status.snapshot import Frame
 from hil.ui.drawing.chart import Chart, Sample, range_of
 from hil.ui.drawing.palette import BLUE, BLUE_SHADE, GREEN_SHADE, MUTED, TEXT
 from hil.ui.drawing.text import BLANK, flowed
+from hil.ui.drawing.words import span
 from hil.ui.panels.gauge import band_of
 from hil.ui.panels.load import quantity_of
 from hil.ui.panels.outcome import crossing_rows, forecast_items, score_items
 from hil.ui.panels.panel import ShaftPanel
 
 _AHEAD_S = 60
-_TWO_PLOTS = 15  # rows
+_WITH_AXIS, _TWO_PLOTS = 9, 15  # rows
 
 
 class Trend(ShaftPanel):
@@ -28,7 +29,8 @@ class Trend(ShaftPanel):
     def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
         shaft = frame.status.shafts[self.shaft.name]
         quantity = quantity_of(shaft)
-        self.entitle(f"{self.label}{quantity.title()} % and forecast")
+        reach = f", {span(self.view.trend_s)}" if height < _WITH_AXIS else ""
+        self.entitle(f"{self.label}{quantity.title()} %{reach} and forecast")
         words = _words(shaft.forecast, frame.score, width, 2 if height < 12 else 3)
 
         now = frame.status.elapsed_s
@@ -39,7 +41,7 @@ class Trend(ShaftPanel):
             (point.elapsed_s - now, point.power_pct if quantity == "power" else point.torque_pct)
             for point in past
         ]
-        room = height - len(words) - (height >= 9)
+        room = height - len(words) - (height >= _WITH_AXIS)
         speed_rows = room // 3 if room >= _TWO_PLOTS else 0
         chart = self._chart(
             room - speed_rows,
@@ -51,8 +53,6 @@ class Trend(ShaftPanel):
             if shaft.target
             else 10,
         )
-        if height < 9:
-            chart.caption(_relative(-self.view.trend_s))
         rows = chart.rows()
         if speed_rows:
             speeds = [(point.elapsed_s - now, point.engine_rpm) for point in past]
@@ -62,7 +62,7 @@ class Trend(ShaftPanel):
             )
             chart.caption("Engine rpm")
             rows += [BLANK, *chart.rows()]
-        if height >= 9:
+        if height >= _WITH_AXIS:
             every = max(60, self.view.trend_s // 5 // 60 * 60)
             rows.append(chart.foot(range(-self.view.trend_s, _AHEAD_S + 1, every), _relative))
         return rows + words
@@ -85,7 +85,7 @@ class Trend(ShaftPanel):
         if coming:
             chart.band(times, coming.low, coming.high, BLUE_SHADE)
             chart.line(zip(times, coming.expected, strict=False), BLUE)
-        chart.line(past, TEXT)
+        chart.trace(past, TEXT)
         chart.upright(0, MUTED)
         return chart
 
@@ -107,7 +107,7 @@ def _words(forecast: Forecast | None, score: Score | None, width: int, most: int
     rows = flowed(outcome, width) + flowed(record, width)[:1]
     if len(rows) > most:
         rows = flowed(outcome[:3] + record, width)[:most]
-    return crossing_rows(forecast, width)[: most - 1] + rows
+    return crossing_rows(forecast, width, most - 1)[: most - 1] + rows
 
 
 def _relative(after_s: float) -> str:
