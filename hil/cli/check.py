@@ -1,7 +1,6 @@
 """`hil check`"""
 
 import asyncio
-import importlib
 import shutil
 import textwrap
 from typing import Annotated
@@ -17,16 +16,9 @@ from hil.trial.planning import warnings_of
 from hil.trialfile.companions import companion_notes
 from hil.trialfile.load import load_trial, study_inputs
 from hil.trialfile.model import TrialFile
-from simulators.models.spec import Spec
 
 CHECK_FAILED = 1
 _RAW_SHOWN = 19  # four registers
-_STUDY_INPUTS = {
-    "berth": "BerthInputs",
-    "take_home": "TakeHomeInputs",
-    "kite": "KiteInputs",
-    "turning": "TurningInputs",
-}
 
 
 def command(
@@ -59,22 +51,18 @@ def command(
 
 
 def _check_studies(trial: TrialFile) -> None:
+    if not trial.study:
+        return
+    from hil.studies.inputs import STUDY_INPUTS  # slow to import
+
     refusals = []
     for name in trial.study:
         try:
-            study_inputs(trial, name, _inputs_of(name))
+            study_inputs(trial, name, STUDY_INPUTS[name])
         except InputError as refusal:
             refusals.append(str(refusal))
     if refusals:
         raise InputError("\n".join(refusals))
-
-
-def _inputs_of(study: str) -> type[Spec]:
-    if study not in _STUDY_INPUTS:
-        return Spec  # it takes options, and no keys
-    module = importlib.import_module(f"hil.studies.{study}.inputs")
-    inputs: type[Spec] = getattr(module, _STUDY_INPUTS[study])
-    return inputs
 
 
 def _show(found: Survey, trial: TrialFile) -> None:

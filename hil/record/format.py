@@ -107,6 +107,10 @@ def same_code(typed: str, code: str) -> bool:
     return letters == code.replace("-", "")
 
 
+def to_ms(utc: datetime) -> int:
+    return round((utc - _EPOCH) / timedelta(milliseconds=1))
+
+
 def utc_of(utc_ms: int) -> datetime:
     return _EPOCH + timedelta(milliseconds=utc_ms)
 

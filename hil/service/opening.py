@@ -10,10 +10,11 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from drivers.sources import SourceSpec
+from hil.record.format import to_ms
 from hil.record.writer import RecordWriter
 from hil.service.dryrun import DryRun
 from hil.service.options import RunOptions
-from hil.service.session import TICK_S, Session, to_ms
+from hil.service.session import TICK_S, Session
 from hil.status.events import ChannelOrigin, Entry, Started, StepStarted
 from hil.status.snapshot import Mode
 from hil.trialfile.catalogue import wired_channels

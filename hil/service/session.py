@@ -2,10 +2,11 @@
 
 from collections import deque
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import datetime
 from typing import Literal
 
 from drivers.reading import Batch
+from hil.record.format import utc_of, utc_text
 from hil.record.writer import RecordWriter
 from hil.service.forecasts import Forecasts
 from hil.status.events import Ended, Entry, Event, Notice, RequestMade, Started, StepEnded, Tick
@@ -16,17 +17,8 @@ from hil.trialfile.model import TrialFile
 
 TICK_S = 0.2
 
-_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _TREND_POINTS = 3600
 _CLOCK_STEP_MS = 2000
-
-
-def to_ms(utc: datetime) -> int:
-    return round((utc - _EPOCH) / timedelta(milliseconds=1))
-
-
-def from_ms(utc_ms: int) -> datetime:
-    return _EPOCH + timedelta(milliseconds=utc_ms)
 
 
 class Session:
@@ -57,7 +49,7 @@ class Session:
 
     @property
     def utc(self) -> datetime:
-        return from_ms(self._utc_ms())
+        return utc_of(self._utc_ms())
 
     def emit(self, event: Event) -> None:
         entry = Entry(self.now, self._utc_ms(), event)
@@ -100,8 +92,7 @@ class Session:
     def status(self) -> Status:
         if self.writer:
             self.trial.alarms.set_condition("record", self.writer.fault or None)
-        time = from_ms(self._tick.utc_ms).isoformat(timespec="milliseconds")
-        return self.trial.status(self._tick.elapsed_s, time.replace("+00:00", "Z"))
+        return self.trial.status(self._tick.elapsed_s, utc_text(self._tick.utc_ms))
 
     def handle(self, request: Request, now: float) -> Reply | None:
         """Records the request, and answers it if it is the trial's to answer."""

@@ -12,7 +12,7 @@ from hil.trialfile.mistakes import suggestion
 from hil.trialfile.model import Sections
 
 MAX_CHANNELS = 2000
-STUDIES = ("berth", "crash_stop", "take_home", "kite", "turning")
+STUDIES = ("berth", "take_home", "kite", "turning")
 
 _MACHINES = ("shaft", "genset", "thruster")
 _RESERVED = ("current", "vessel", "control", "inflow", "bus")

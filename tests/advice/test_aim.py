@@ -90,6 +90,14 @@ def test_a_governors_droop_is_lived_with():
     assert bench.ship.torque_pct() == approx(100, abs=0.6)
 
 
+def test_a_passing_sag_never_becomes_the_advised_rpm():
+    bench = Bench(Ship().at_load(100))
+    bench.run(5)
+    bench.ship.rpm = 395
+    bench.run(6)
+    assert (bench.advice.action, bench.advice.engine_rpm) == ("hold", 400)
+
+
 def test_an_astern_step_reverses_the_pitch():
     bench = Bench(Ship().at_load(50), step("astern = true\ntorque_pct = 50"), noise=1)
     advised = bench.run(90, follow=True)

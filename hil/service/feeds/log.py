@@ -5,12 +5,12 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from hil.record.format import Item
+from hil.record.format import Item, to_ms
 from hil.record.writer import RecordWriter
 from hil.service.feeds.replay import Replay
 from hil.service.opening import started_event
 from hil.service.options import LogOptions
-from hil.service.session import Session, to_ms
+from hil.service.session import Session
 from hil.status.events import ChannelOrigin, Entry, Tick
 from hil.trial.planning import unreachable_steps, wiring_gaps
 from hil.trialfile.companions import companion_notes

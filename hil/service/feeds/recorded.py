@@ -90,7 +90,7 @@ class Comparison:
         if self.difference:
             return f"The replay does not match the record: {self.difference}."
         advice, verdicts = self._counts.values()
-        return f"The replay matches the record: {advice} changes of advice, {verdicts} verdicts."
+        return f"The replay matches the record (advice: {advice}, verdicts: {verdicts})."
 
     def _add(self, queue: deque[Entry], entry: Entry) -> None:
         if type(entry.event) not in self._counts or self.difference:

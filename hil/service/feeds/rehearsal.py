@@ -4,10 +4,11 @@ from msgspec.structs import replace
 
 from drivers.clock import VirtualClock
 from drivers.errors import LinkError
+from hil.record.format import to_ms
 from hil.service.dryrun import DryRun
 from hil.service.feeds.feed import Audience, Feed, Pacer
 from hil.service.opening import Opening, origins_of
-from hil.service.session import TICK_S, to_ms
+from hil.service.session import TICK_S
 from hil.service.wiring import describe_wiring
 from hil.status.sensors import Wiring
 from hil.status.snapshot import Status

@@ -9,8 +9,9 @@ from drivers.clock import Clock
 from drivers.errors import LinkError
 from drivers.links import Links
 from drivers.sources import SourceSpec
+from hil.record.format import to_ms
 from hil.service.feeds.feed import Audience, Feed
-from hil.service.session import TICK_S, Session, to_ms
+from hil.service.session import TICK_S, Session
 from hil.service.wiring import describe_wiring
 from hil.status.sensors import Wiring
 from hil.trial.control import Order

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 
 from hil.status.shaft import Advice, Target
+from hil.trial.advice.speed import EngineSpeed
 from hil.trial.advice.wording import Phrasebook, load_against, shortfall
 from hil.trial.estimate.estimator import Estimator
 from hil.trial.planning import Planner, Setting
@@ -13,7 +14,6 @@ from hil.trialfile.model import AdviceSettings
 # Whether the transient to these settings would stay inside the engine's limits.
 IsSafe = Callable[[Setting, Target], bool]
 
-_RPM_ON_PCT, _RPM_OFF_PCT = 0.25, 2.0  # a controllable-pitch line is at, or off, its step's rpm
 _LEAST_STAGE_PCT = 4.0
 _RECHECK_LIMIT_S = 1.0
 _TIME_TO_FOLLOW_S = 8.0
@@ -41,12 +41,16 @@ class Advisor:
         self._standing: Setting | None = None  # what is advised
         self._stage_from: float | None = None  # the load from which a stage set out
         self._rounding_pct = 0.0
-        self._holding = self._rpm_off = self._blind = False
+        self._speed = EngineSpeed()
+        self._holding = self._blind = False
 
     def advise(self, now: float, target: Target | None, remark: str) -> Advice:
         """`remark` ends the reason, and says what the current is doing."""
-        rpm, pitch = self._estimator.at[:2]
-        if target != self._target:
+        was_off = self._speed.off
+        wanted = self._planner.rpm_of(target)[0] if target and self._controllable else None
+        self._speed.observe(now, self._estimator.at.engine_rpm, wanted)
+        rpm, pitch = self._levers
+        if target != self._target or was_off != self._speed.off:
             self._target, self._standing, self._holding = target, None, False
         if self._blind and not self._estimator.blind and not self._holding:
             self._standing = None  # it was worked out before the current was known
@@ -68,20 +72,22 @@ class Advisor:
         reason = f"{reason} {remark}".rstrip()
         if self._holding:
             return self._phrases.hold(standing, reason)
-        # A governor's droop is no reason to touch the rpm lever of a controllable-pitch line.
-        from_rpm = standing.engine_rpm if self._controllable and not self._rpm_off else rpm
+        from_rpm = standing.engine_rpm if self._speed.left_alone else rpm
         return self._phrases.move(standing, from_rpm, pitch, reason)
+
+    @property
+    def _levers(self) -> tuple[float, float]:
+        return self._speed.rpm, self._estimator.at.pitch_ratio
 
     def _review(self, now: float, target: Target, load: float) -> Setting:
         at_limit = bool(self._goal.limit) and now - self._goal_at >= _RECHECK_LIMIT_S
         if self._standing is None or at_limit:
             self._plan_goal(now, target)
-        rpm_was_off, self._rpm_off = self._rpm_off, self._is_rpm_off()
         band = max(self._dead_band_pct, self._rounding_pct, 1.5 * self._estimator.doubt_pct)
-        miss = math.inf if self._wrong_way(target) or self._rpm_off else self._miss(load)
+        miss = math.inf if self._wrong_way(target) or self._speed.off else self._miss(load)
 
         standing = self._standing
-        if standing is None or rpm_was_off != self._rpm_off:
+        if standing is None:
             standing = self._decide(now, target, load, settled=miss <= band)
         elif self._stage_from is not None:
             if self._stage_is_over(target, standing, load):
@@ -100,7 +106,7 @@ class Advisor:
     def _decide(self, now: float, target: Target, load: float, settled: bool) -> Setting:
         self._plan_goal(now, target)
         self._stage_from, self._holding, self._decided_at = None, settled, now
-        rpm, pitch = self._estimator.at[:2]
+        rpm, pitch = self._levers
         if settled:
             here = self._goal._replace(pitch_ratio=pitch, load_pct=load)
             here = here if self._controllable else here._replace(engine_rpm=rpm)
@@ -132,7 +138,9 @@ class Advisor:
         way = math.copysign(1, self._goal.load_pct - self._stage_from)
         start = self._start_load(target, load)
         # The next stage waits until the torque meter has had its say on this one.
-        reached = way * (start - stage_load) > -1 and self._estimator.at_rest and not self._rpm_off
+        reached = (
+            way * (start - stage_load) > -1 and self._estimator.at_rest and not self._speed.off
+        )
         overshoots = way * (stage_load - self._goal.load_pct) > 0
         abandoned = way * (start - self._stage_from) < -self._whole_pct
         return reached or overshoots or abandoned
@@ -141,23 +149,11 @@ class Advisor:
         self._goal, self._goal_at = self._plan(target, None), now
 
     def _plan(self, target: Target, load_pct: float | None) -> Setting:
-        setting = self._planner.setting(target, self._estimator.torque_pct, load_pct)
-        rpm = self._estimator.at.engine_rpm
-        off_pct = abs(rpm / setting.engine_rpm - 1) * 100
-        if self._controllable and _RPM_ON_PCT < off_pct < _RPM_OFF_PCT and not self._rpm_off:
-            # Near enough to be left alone, so the pitch must suit the rpm that she really runs.
-            return self._planner.setting(target, self._estimator.torque_pct, load_pct, rpm)
-        return setting
-
-    def _is_rpm_off(self) -> bool:
-        if not self._controllable or self._target is None:
-            return False
-        wanted = self._planner.rpm_of(self._target)[0]
-        off_pct = abs(self._estimator.at.engine_rpm / wanted - 1) * 100
-        return off_pct > (_RPM_OFF_PCT * 0.75 if self._rpm_off else _RPM_OFF_PCT)
+        running_rpm = self._speed.rpm if self._speed.left_alone else None
+        return self._planner.setting(target, self._estimator.torque_pct, load_pct, running_rpm)
 
     def _wrong_way(self, target: Target) -> bool:
-        rpm, pitch = self._estimator.at[:2]
+        rpm, pitch = self._levers
         ahead = pitch if self._controllable else rpm
         return abs(ahead) > _NEUTRAL_PITCH and (ahead < 0) != target.astern
 
@@ -165,7 +161,7 @@ class Advisor:
         """A reversal passes through no load, and rises from there."""
         if not self._wrong_way(target):
             return load
-        return self._load(target, self._estimator.at.engine_rpm, 0.0) if self._controllable else 0.0
+        return self._load(target, self._speed.rpm, 0.0) if self._controllable else 0.0
 
     def _miss(self, load: float) -> float:
         return abs(load - self._goal.load_pct)
@@ -174,12 +170,11 @@ class Advisor:
         return self._planner.load_pct(target, self._estimator.torque_pct, rpm, pitch)
 
     def _load_at(self, target: Target, setting: Setting) -> float:
-        left_alone = self._controllable and not self._rpm_off
-        rpm = self._estimator.at.engine_rpm if left_alone else setting.engine_rpm
+        rpm = self._speed.rpm if self._speed.left_alone else setting.engine_rpm
         return self._load(target, rpm, setting.pitch_ratio)
 
     def _lever_is_at(self, setting: Setting) -> bool:
-        here = self._rounded(Setting(*self._estimator.at[:2], 0.0))
+        here = self._rounded(Setting(*self._levers, 0.0))
         if self._controllable:
             return here.pitch_ratio == setting.pitch_ratio
         return here.engine_rpm == setting.engine_rpm
