@@ -26,11 +26,13 @@ def fit_droop(genset: Genset, history: GensetHistory, outcome: Outcome) -> None:
 
     def speed_errors(blocks: Blocks) -> Errors:
         # Changes from one block to the next: over minutes, the power management trims the speed.
-        heavier = np.diff(blocks.means(load[blocks.rows]))
-        faster_pct = 100 * np.diff(blocks.means(speed[blocks.rows]))
+        later_s, heavier, faster = (
+            np.diff(blocks.means(x[blocks.rows])) for x in (time_s, load, speed)
+        )
+        near = later_s < 1.5 * np.median(later_s)
 
         def errors(values: Mapping[str, float], _: Floats) -> Floats:
-            return -values[KEY] * heavier - faster_pct
+            return -values[KEY] * heavier[near] - 100 * faster[near]
 
         return errors
 

@@ -5,7 +5,7 @@ import numpy as np
 from hil.calibration.fitting import Parameter
 from hil.calibration.history import ShaftHistory
 from hil.calibration.manoeuvres import Manoeuvre, find_manoeuvres
-from hil.calibration.outcome import Outcome, Part
+from hil.calibration.outcome import Change, Outcome, Part
 from hil.calibration.shooting import Shooting
 from simulators.models.dynamics import ShaftDynamics
 from simulators.models.plant import Plant
@@ -42,7 +42,7 @@ def fit_dynamics(plant: Plant, history: ShaftHistory, outcome: Outcome) -> None:
     _fit(plant, history, found, _ENGINE, outcome)
     droop = outcome.fitted.get(f"{TABLE}.droop_pct")
     if droop and droop.after < 3 * droop.doubt:
-        outcome.fitted[f"{TABLE}.droop_pct"] = type(droop)(droop.before, 0.0, droop.doubt)
+        outcome.fitted[f"{TABLE}.droop_pct"] = Change(droop.before, 0.0, droop.doubt)
 
 
 def _fit(

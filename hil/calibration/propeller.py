@@ -1,5 +1,6 @@
 """The propeller's level and slope, and how it answers the current."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from hil.calibration.blocks import Blocks, split_in_time
 from hil.calibration.fitting import Errors, Parameter
 from hil.calibration.history import ShaftHistory
-from hil.calibration.outcome import Outcome, Part
+from hil.calibration.outcome import Change, Outcome, Part
 from simulators.models.plant.defaults import shaft_dynamics
 from simulators.models.plant.kernel import Floats
 from simulators.models.propeller.model import Inflow
@@ -25,6 +26,7 @@ _KEYS = {  # lowest, highest, most doubt, and what would determine it
 }
 # Noise in the pitch or the current would otherwise pass, over hours, for a real change.
 _MOST_INDEPENDENT = 30
+_UNKNOWN_SLOPE, _MOST_LEVEL_DOUBT = 0.1, 0.17
 
 
 def fit_propeller(steady: SteadyShaft, history: ShaftHistory, outcome: Outcome) -> None:
@@ -48,6 +50,25 @@ def fit_propeller(steady: SteadyShaft, history: ShaftHistory, outcome: Outcome) 
         held_out=held_out,
         most_independent=_MOST_INDEPENDENT,
     ).fit_into(outcome)
+    if f"{TABLE}.slope" in outcome.undetermined:
+        _doubt_the_level(steady, float(np.median(history.pitch_ratio)), outcome)
+
+
+def _doubt_the_level(steady: SteadyShaft, pitch: float, outcome: Outcome) -> None:
+    """The level is the design pitch's. From any other, an unknown slope stands in between."""
+    if (level := outcome.fitted.pop(f"{TABLE}.level", None)) is None:
+        return
+    share = _UNKNOWN_SLOPE * abs(steady.propeller.log_bollard(pitch))
+    if share < _MOST_LEVEL_DOUBT:
+        doubt = round(math.hypot(level.doubt, share * level.after), 3)
+        outcome.fitted = {
+            f"{TABLE}.level": Change(level.before, level.after, doubt)
+        } | outcome.fitted
+    else:  # and whatever was fitted with it goes too
+        outcome.leave(
+            TABLE, ["level", *outcome.values(TABLE)], "needs running nearer the design pitch"
+        )
+        outcome.fitted, outcome.errors = {}, {}
 
 
 def _torque_errors(steady: SteadyShaft, history: ShaftHistory, blocks: Blocks) -> Errors:

@@ -41,7 +41,7 @@ class Shooting:
         length_s = min(float(np.max(self._end_s - self._onset_s)), LONGEST_S) + 3
         self._ticks_s = np.arange(-round(LEAD_S / TICK_S), length_s / TICK_S)[:, None] * TICK_S
 
-        first, last = (np.searchsorted(history.time_s, t) for t in (self._start_s, self._end_s))
+        first, last = np.searchsorted(history.time_s, np.array([self._start_s, self._end_s]))
         rows = first[:, None] + np.arange(np.max(last - first))
         self._padding = np.where(rows < last[:, None], 0.0, np.nan)
         self._rows = np.minimum(rows, last[:, None] - 1)
@@ -98,9 +98,12 @@ class Shooting:
         return np.where(self._ticks_s >= 0, after, before)
 
     def _order(self, order: str, lever: str, shifts_s: Floats, final: Floats) -> Floats:
-        """The logged order where the lever followed it; someone may have moved it by hand."""
+        """The logged order where the lever followed it; someone may have moved it by hand.
+
+        It is not shifted with the readings, so the fit also finds how late it was acted on.
+        """
         start, first_order = getattr(self._before, lever), getattr(self._before, order)
-        logged = self._measured(order, shifts_s) - first_order + start
+        logged = self._measured(order, 0 * shifts_s) - first_order + start
         asked, moved = (
             getattr(self._after, order) - first_order,
             getattr(self._after, lever) - start,

@@ -66,4 +66,8 @@ def _show(title: str, outcome: Outcome) -> None:
         ]
         print_table("", ["RMS error on data not fitted", "Before", "After"], rows)
     if outcome.undetermined:
-        print_table("", ["Cannot be determined; left alone", "Why"], outcome.undetermined.items())
+        keys: dict[str, list[str]] = {}
+        for key, reason in outcome.undetermined.items():
+            keys.setdefault(reason, []).append(key)
+        rows = [["\n".join(alike), reason] for reason, alike in keys.items()]
+        print_table("", ["Cannot be determined; left alone", "Why"], rows)

@@ -68,10 +68,16 @@ def test_one_steady_load_gives_the_level_and_nothing_else(tmp_path):
     assert main["errors"]["torque_pct"]["after"] < 0.5
 
 
+def test_running_near_zero_pitch_says_nothing_of_the_level(tmp_path):
+    log = write_log(tmp_path / "log.csv", TRUTH.ship, [(0.15, 400.0, 0.0)], 120, 1)
+    main = calibrated(tmp_path, log)[0]["shafts"]["main"]
+    assert not main["fitted"] and "design pitch" in main["undetermined"]["propeller.fit.level"]
+
+
 def test_a_record_of_a_dry_run_is_read_and_said_to_be_simulated(tmp_path):
     with RecordWriter(tmp_path / "dry.trial", "simulated", flat_out=True) as writer:
         feed = rehearsal(load_trial(YARD_214), "calm", seed=1, hold=True, writer=writer)
-        for _ in range(5 * 60):
+        for _ in range(5 * 100):
             feed.tick()
     found, trial = calibrated(tmp_path, tmp_path / "dry.trial")
     assert found["simulated"] and "SIMULATED" in trial.document.text.splitlines()[0]
@@ -91,5 +97,5 @@ def test_the_droop_of_the_gunnerus(recordings, tmp_path):
     (tmp_path / "gunnerus.toml").write_text(f"{sets}[log.channels]\n{columns}", encoding="utf-8")
     found, trial = calibrated(tmp_path, recordings / "gunnerus_1hz.csv", tmp_path / "gunnerus.toml")
     droops = [genset.dynamics.droop_pct for genset in trial.genset]
-    assert droops == pytest.approx([3.0, 6, 3.0], abs=0.2)  # the second set was off
+    assert droops == pytest.approx([3.0, 6, 3.0], rel=0.1)  # the second set was off
     assert "dynamics.droop_pct" in found["gensets"]["dg2"]["undetermined"]

@@ -3,6 +3,7 @@ from dataclasses import replace
 import pytest
 
 from hil.status.forecast import Score
+from hil.trial.forecast.job import Levers
 from tests.forecast.bench import Bench
 from tests.plant.ships import yard
 
@@ -27,6 +28,19 @@ def test_a_followed_forecast_is_judged_from_when_the_lever_moved(after_s):
 @pytest.mark.parametrize("pitch_set", [0.5, 0.58, 0.72, 0.4])
 def test_a_forecast_whose_lever_was_not_set_does_not_count(pitch_set):
     assert scored(Bench(), pitch_set) == NO_SCORE
+
+
+def test_a_lever_eased_over_counts_only_if_that_was_forecast():
+    def count(by_hold):
+        bench = Bench()
+        job = bench.forecaster.job("main", bench.estimate, Levers(0.7, 400.0), by_hold=by_hold)
+        bench.keeper.expect(job.run())
+        for tick in range(400):
+            bench.line.pitch_order = min(0.5 + 0.0015 * tick, 0.7)
+            bench.run(0.1)
+        return bench.keeper.score.count
+
+    assert (count(by_hold=False), count(by_hold=True)) == (0, 1)
 
 
 def test_a_wrong_forecast_scores_badly():

@@ -29,10 +29,19 @@ class Forecaster:
             engine.observe(moment.now, moment.loads[name])
 
     def job(
-        self, shaft: str, estimate: Estimate, levers: Levers, target: Target | None = None
+        self,
+        shaft: str,
+        estimate: Estimate,
+        levers: Levers,
+        target: Target | None = None,
+        by_hold: bool = False,
     ) -> Job:
-        """What happens if these levers are set now."""
-        return self.job_for(shaft, estimate, Change(levers), target)
+        """What happens if these levers are set now: at once, or at the automatic hold's pace."""
+        pace = self.trial.control
+        rpm_pct = 100 * abs(levers.engine_rpm - estimate.engine_rpm) / self._rated_rpm[shaft]
+        pitch = abs(levers.pitch_ratio - estimate.pitch_ratio)
+        ramp_s = max(pitch / pace.pitch_rate_per_s, rpm_pct / pace.rpm_rate_pct_per_s)
+        return self.job_for(shaft, estimate, Change(levers, ramp_s if by_hold else 0.0), target)
 
     def peek(self, shaft: str, estimate: Estimate, levers: Levers) -> Peek:
         return self.job(shaft, estimate, levers).peek()

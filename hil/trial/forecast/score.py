@@ -20,6 +20,7 @@ from simulators.models.ship import Engine
 JUDGED_S = 30.0
 
 _SHORTEST_S = 5
+_DAWDLING = 1.7  # times the forecast's time for the levers: more than a slow servo explains
 _SAME_PITCH, _SAME_SPEED, _SAME_POWER = 0.003, 0.005, 0.02  # P/D, and of the engine's rating
 _GOVERNED_SPEED = 0.08  # where only the pitch is to move, rpm may stray this far by itself
 _WRONG_WAY = 3.0  # times what counts as the same
@@ -81,6 +82,7 @@ class _Watch:
         self._zero_s = prediction.curves.start_s  # when the levers were set
         self._waiting = self._move > _WRONG_WAY / 2
         self._arrived_s: float | None = None  # when they were last seen in place
+        self._latest_arrival_s = _DAWDLING * self._time_to_go(max(self._move - 1, 0.0)) + 2
         self._pool = Seconds()
         self._seconds: list[Second] = []
 
@@ -105,6 +107,8 @@ class _Watch:
             return True
         if to_go <= 1:
             self._arrived_s = now
+        elif self._arrived_s is None and now - self._zero_s > self._latest_arrival_s:
+            return False  # eased over, or set in several goes
         if second := self._pool.add(now, torque_pct, rpm_pct):
             self._seconds.append(second)
         return now - self._zero_s < JUDGED_S
@@ -146,7 +150,7 @@ class _Watch:
             if reached >= gone:
                 return float(np.interp(gone, (before[0], reached), (before[1], time_s)))
             before = reached, time_s
-        return 0.0
+        return curves.time_s[-1]
 
     def _distance(self, one: Levers, other: Levers) -> float:
         """Up to 1, two settings cannot be told apart."""
