@@ -10,8 +10,8 @@ from drivers.errors import InputError
 from hil.studies.findings import Assumptions, Findings
 from hil.trialfile.model import TrialFile
 from simulators.models.plant import Plant, Trip, defaults
-from simulators.models.plant.defaults import M_S_PER_KNOT
 from simulators.models.plant.free_running import run_free
+from simulators.models.ship import M_S_PER_KNOT
 from simulators.models.steady import Conditions, SteadyShaft
 
 CRITERION_L = 15.0  # IMO MSC.137(76) 5.3

@@ -15,6 +15,7 @@ from simulators.models.spec import Efficiency, Name, Positive, Spec
 Power = Annotated[float, Field(ge=1, le=150_000)]  # kW
 
 RAD_S_PER_RPM = math.pi / 30
+M_S_PER_KNOT = 1852 / 3600
 RUN_UP_RANGE_S = (0.05, 60.0)
 
 

@@ -7,9 +7,8 @@ import math
 from typing import Any
 
 from simulators.models.plant.thruster import tunnel_coefficients
-from simulators.models.ship import Genset, Shaft, Ship, Thruster, inertia_per_second
+from simulators.models.ship import M_S_PER_KNOT, Genset, Shaft, Ship, Thruster, inertia_per_second
 
-M_S_PER_KNOT = 1852 / 3600
 THRUSTER_TIP_SPEED_M_S = 27.0
 MEDIUM_SPEED_RPM = 300
 APPARENT_SLIP = 0.1
