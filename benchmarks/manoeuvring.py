@@ -24,6 +24,7 @@ TICK_S = 0.2
 
 # One standard deviation of each reading: fractions of the rating, P/D, and m/s.
 _TORQUE_NOISE, _RPM_NOISE, _PITCH_NOISE, _CURRENT_NOISE = 0.007, 0.001, 0.0005, 0.03
+_BACKLASH, _INDICATOR_OFFSET = 0.003, 0.01  # at most, in P/D: as in a dry run
 _TURBULENCE, _EDDY_S, _TIDE_TURN_S = 0.05, 10.0, 1200.0
 
 
@@ -58,6 +59,11 @@ class Session:
         self._eddy = Inflow()
         self.plant, self.now = Plant(truth), 0.0
         self._line = self.plant.lines[0]
+        self._offset = 0.0
+        if shaft.propeller.controllable:
+            quirks = random.Random(truth.shafts[0].propeller.fit.level)  # they go with the ship
+            self._line.pitch_backlash = quirks.uniform(0, _BACKLASH)
+            self._offset = quirks.uniform(-_INDICATOR_OFFSET, _INDICATOR_OFFSET)
         self.plant.set_current(*self._current())
         pitch, rpm = self._levers(self._random.uniform(30, 90), 100.0, 0.0)
         self.plant.settle(0, rpm, pitch)
@@ -82,7 +88,10 @@ class Session:
 
         estimate = self._estimator.estimate(self._meter.current)
         assert estimate, self._estimator.trouble
-        change = Change(levers, generator_kw=generator_kw)
+        change = Change(
+            levers._replace(pitch_ratio=levers.pitch_ratio + self._offset),
+            generator_kw=generator_kw,
+        )
         prediction = self.forecaster.job_for(self._shaft.name, estimate, change).run()
         line.pitch_order, line.rpm_order = levers
         line.generator_order_kw = generator_kw
@@ -117,7 +126,7 @@ class Session:
                 line.shaft_torque_knm, _TORQUE_NOISE * line.rated_torque_nm * line.gear_ratio / 1e3
             ),
             noise(line.engine_rpm, _RPM_NOISE * line.rated_rpm),
-            noise(line.pitch, _PITCH_NOISE),
+            noise(line.pitch + self._offset, _PITCH_NOISE),
             line.generator_kw,
             noise(line.ahead_m_s, _CURRENT_NOISE),
             noise(line.abeam_m_s, _CURRENT_NOISE),
