@@ -49,11 +49,13 @@ class Forecasts:
         return line.levers is not None and not known
 
     def _jobs(self, only_outdated: bool) -> Iterator[Job]:
+        # The automatic hold ramps its orders, where a hand sets a lever at once.
+        by_hold = self._trial.control.status().mode in ("hold", "confirm")
         for name, line in self._trial.lines.items():
             if only_outdated and not self._outdated(line):
                 continue
             if (levers := line.levers) and (estimate := line.estimate):
-                yield self._trial.forecaster.job(name, estimate, levers, line.target)
+                yield self._trial.forecaster.job(name, estimate, levers, line.target, by_hold)
 
     def _accept(self, predictions: list[Prediction]) -> None:
         for prediction in predictions:
