@@ -54,6 +54,15 @@ def test_the_diagram_overrides_the_series_and_travels_with_the_trial_file(tmp_pa
     )
 
 
+def test_flow_from_abeam_is_not_taken_for_the_mean_of_ahead_and_astern(tmp_path):
+    rows = "J,angle,KQ\n0,0,0.045\n0.4,0,0.030\n0.4,180,0.039\n"
+    model = PropellerModel(trial_with(tmp_path, rows).shaft[0].propeller)
+    ahead, before, abeam, after = (model.point(0.4, a, 0.836) for a in (0, 89.9, 90, 90.1))
+    assert (ahead.kq, ahead.basis) == (pytest.approx(0.030), "table")
+    assert (abeam.torque_ratio, abeam.basis) == (pytest.approx(1.017, abs=0.005), "estimated")
+    assert before.kq == pytest.approx(after.kq, rel=0.005)
+
+
 def test_one_sheet_of_a_workbook(tmp_path):
     content = workbook(Old=[["J", "KQ"], [0, 1]], New=[["J", "Angle", "P/D", "KQ"], *POINTS])
     assert list(trial_with(tmp_path, content, "kq.xlsx#New").shaft[0].propeller.diagram) == POINTS

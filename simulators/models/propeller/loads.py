@@ -105,11 +105,11 @@ def _by_diagram(
     chart: Chart, series_torque: float, nd: float, pitch: float, ahead: float, abeam: float
 ) -> float:
     """The yard's diagram where it reaches; beyond, the series carries on from its edge."""
-    pitches, angles, advances = chart.diagram_shape
+    pitches, _, advances = chart.diagram_shape
     angle = math.degrees(math.atan2(abeam, ahead))
     advance = math.hypot(ahead, abeam) / nd if nd > 0 else 0.0
     i, up, edge_pitch = _on_axis(chart.diagram_pitches, pitches, pitch)
-    k, aft, edge_angle = _on_axis(chart.diagram_angles_deg, angles, angle)
+    k, aft, edge_angle = diagram_angle(chart, angle)
     j, along, edge_advance = _on_axis(chart.diagram_advances, advances, advance)
     table = chart.diagram_kq
     kq = 0.0
@@ -126,6 +126,17 @@ def _by_diagram(
     # What the diagram says of one direction tells nothing of a flow at right angles to it.
     relevance = max(math.cos(math.radians(angle - edge_angle)), 0.0)
     return float(level * series_torque + relevance * (kq - level * series_kq) * max(nd, 0.0) ** 2)
+
+
+@compiled
+def diagram_angle(chart: Chart, angle_deg: float) -> tuple[int, float, float]:
+    """As `_on_axis`. The flow from abeam is no mean of those from ahead and from astern, so
+    between opposite directions the diagram has an edge on each side."""
+    axis = chart.diagram_angles_deg
+    cell, along, held = _on_axis(axis, chart.diagram_shape[1], angle_deg)
+    if chart.diagram_shape[1] == 1 or axis[cell + 1] - axis[cell] < 180:
+        return cell, along, held
+    return (cell, 0.0, axis[cell]) if along < 0.5 else (cell, 1.0, axis[cell + 1])
 
 
 @compiled

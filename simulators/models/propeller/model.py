@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from simulators.models.propeller.chart import Chart, chart_of
-from simulators.models.propeller.loads import log_bollard, thrust_and_torque
+from simulators.models.propeller.loads import diagram_angle, log_bollard, thrust_and_torque
 from simulators.models.propeller.regions import zero_thrust_advance
 from simulators.models.propeller.series import HIGHEST_PITCH, lowest_pitch
 from simulators.models.propeller.spec import FitNumbers, Propeller
@@ -57,12 +57,6 @@ class PropellerModel:
         pitches = np.arange(round(self._lowest_pitch * 100), round(HIGHEST_PITCH * 100) + 1)
         reach = zero_thrust_advance(propeller, pitches / 100)
         self._series_reach = dict(zip(pitches.tolist(), reach.tolist(), strict=True))
-        axes = ("diagram_pitches", "diagram_angles_deg", "diagram_advances")
-        self._diagram_ranges = [
-            (float(self._chart[axis][0]), float(self._chart[axis][count - 1]))
-            for axis, count in zip(axes, self._chart.diagram_shape, strict=True)
-            if count
-        ]
 
     def loads(
         self,
@@ -102,16 +96,23 @@ class PropellerModel:
         return Point(kt, kq, ratio, (ratio - half, ratio + half), basis)
 
     def _basis(self, inflow: Inflow, pitch: float) -> Basis:
-        if self._diagram_ranges:
-            angle = 180 - (180 - inflow.angle_deg) % 360
-            place = (pitch, angle if inflow.speed else self._diagram_ranges[1][0], inflow.speed)
-            ranges = zip(place, self._diagram_ranges, strict=True)
-            inside = all(low - 1e-9 <= value <= high + 1e-9 for value, (low, high) in ranges)
-            return "table" if inside else "estimated"
+        if self.spec.diagram:
+            return "table" if self._in_diagram(inflow, pitch) else "estimated"
         if inflow.abeam != 0 or not self._lowest_pitch <= pitch <= HIGHEST_PITCH:
             return "estimated"
         in_polynomial = 0 <= inflow.ahead <= self._series_reach[round(pitch * 100)]
         return "estimated" if self.spec.ducted and not in_polynomial else "series"
+
+    def _in_diagram(self, inflow: Inflow, pitch: float) -> bool:
+        chart, angle = self._chart, 180 - (180 - inflow.angle_deg) % 360
+        pitches, _, advances = chart.diagram_shape
+        beyond = (
+            chart.diagram_pitches[0] - pitch,
+            pitch - chart.diagram_pitches[pitches - 1],
+            inflow.speed - chart.diagram_advances[advances - 1],
+            inflow.speed * abs(diagram_angle(chart, angle)[2] - angle),
+        )
+        return bool(max(beyond) <= 1e-9)
 
     def _half_band(self, inflow: Inflow, pitch: float, basis: Basis) -> float:
         if inflow.speed == 0:
