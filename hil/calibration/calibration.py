@@ -26,15 +26,16 @@ class Calibration(Struct, frozen=True):
 
 def calibrate(trial: TrialFile, history: History, source: str) -> Calibration:
     unseen = [
-        f'Shaft "{name}" has under 30 s of good running. {history.troubles[name]}'
+        f'Shaft "{name}" has under 30 s of good running, or fewer than six readings. '
+        f"{history.troubles[name]}".rstrip()
         for name, each in history.shafts.items()
         if split_in_time(each.time_s) is None
     ]
     if len(unseen) == len(trial.shaft) and not any(len(g.time_s) for g in history.gensets.values()):
         reasons = " ".join(unseen) or "No genset has its power with its frequency or rpm."
-        raise InputError(
-            f"{source}: nothing to calibrate. {reasons} Check that the names match the trial file."
-        )
+        if not any(len(each.time_s) for each in history.shafts.values()):
+            reasons += " Check that the names match the trial file."
+        raise InputError(f"{source}: nothing to calibrate. {reasons}")
     shafts = {s.name: _of_shaft(trial, s, history.shafts[s.name]) for s in trial.shaft}
     gensets = {genset.name: Outcome() for genset in trial.genset}
     for genset in trial.genset:

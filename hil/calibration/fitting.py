@@ -13,7 +13,7 @@ Errors = Callable[[Mapping[str, float], Floats], Floats]
 
 _LONGEST_SHIFT_S = 2.5
 _VAGUE = 10.0  # times `most_doubt`: how loosely a parameter is tied to its old value
-_OUTLIER = 6.0  # times the least error
+_OUTLIER = 6.0  # times the usual error
 _NUDGE = 1e-3
 
 
@@ -47,6 +47,8 @@ def fit(
     while free:
         problem = _Problem(free, given, errors, least_error, manoeuvres)
         x, left, slopes = problem.solve(x)
+        if not manoeuvres:  # in those, the few large errors are the misfit itself
+            left = _without_spikes(left, least_error)
         variance = max(float(np.mean(left**2)), least_error**2)
         variance *= max(_repetition(left), len(left) / most_independent)
         information = slopes.T @ slopes / variance + np.eye(len(x)) / _VAGUE**2
@@ -68,6 +70,12 @@ def rms_error(values: Mapping[str, float], errors: Errors, least: float, manoeuv
     if manoeuvres:
         shifts, _, _ = _Problem([], values, errors, least, manoeuvres).solve(shifts)
     return float(np.sqrt(np.nanmean(errors(values, shifts) ** 2)))
+
+
+def _without_spikes(errors: Floats, least_error: float) -> Floats:
+    """The fit itself gives a spike little say, so it must not swell the doubt either."""
+    usual = max(float(np.median(np.abs(errors))), least_error)
+    return errors.clip(-_OUTLIER * usual, _OUTLIER * usual)
 
 
 def _repetition(errors: Floats) -> float:

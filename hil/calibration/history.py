@@ -116,7 +116,7 @@ def _columns(rows: "array[float]", kind: type[ShaftHistory | GensetHistory]) -> 
 class _LineSampler:
     def __init__(self, steady: SteadyShaft, channels: Channels) -> None:
         self.rows = array("d")
-        self.trouble = "There is no reading."
+        self.trouble = ""
         self._estimator, self._channels = Estimator(steady, channels), channels
         name = steady.shaft.name
         self._orders = f"{name}.pitch_order", f"{name}.rpm_order"

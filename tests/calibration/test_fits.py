@@ -99,3 +99,13 @@ def test_the_droop_of_the_gunnerus(recordings, tmp_path):
     droops = [genset.dynamics.droop_pct for genset in trial.genset]
     assert droops == pytest.approx([3.0, 6, 3.0], rel=0.1)  # the second set was off
     assert "dynamics.droop_pct" in found["gensets"]["dg2"]["undetermined"]
+
+
+def test_a_few_spikes_in_a_slow_log_do_not_hide_the_level(tmp_path):
+    log = write_log(tmp_path / "log.csv", TRUTH.ship, [(0.7, 400.0, 0.0)], 600, tick=20)
+    rows = [row.split(",") for row in log.read_text().splitlines()]
+    for row in rows[2::9]:
+        row[1] = f"{1.7 * float(row[1]):.4f}"
+    log.write_text("\n".join(map(",".join, rows)))
+    _, trial = calibrated(tmp_path, log)
+    assert trial.shaft[0].propeller.fit.level == pytest.approx(1.17, abs=0.02)
