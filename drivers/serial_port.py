@@ -1,6 +1,7 @@
 """A serial port as a stream. A thread reads it, since no event loop on Windows can."""
 
 import asyncio
+import re
 import threading
 from contextlib import suppress
 
@@ -12,6 +13,7 @@ from drivers.stream import Stream
 
 _PARITY = {"none": serial.PARITY_NONE, "even": serial.PARITY_EVEN, "odd": serial.PARITY_ODD}
 _WAKE_S = 0.05
+_FAULTS = (OSError, TypeError, AttributeError)  # pyserial raises the last two if closed meanwhile
 _GONE = "the serial port has gone: is its adapter plugged in?"
 
 
@@ -26,12 +28,12 @@ class _SerialStream(Stream):
     async def send(self, data: bytes) -> None:
         try:
             await asyncio.to_thread(self._port.write, data)
-        except (OSError, TypeError):  # pyserial raises the second if it is closed meanwhile
+        except _FAULTS:
             raise LinkError(_GONE) from None
 
     def close(self) -> None:
         super().close()
-        with suppress(OSError):
+        with suppress(*_FAULTS):
             self._port.cancel_read()
         self._reader.join(2 * _WAKE_S)
         with suppress(OSError):
@@ -43,7 +45,7 @@ class _SerialStream(Stream):
                 while not self.fault:
                     if data := self._port.read(self._port.in_waiting or 1):
                         self._loop.call_soon_threadsafe(self._arrive, data)
-            except (OSError, TypeError):
+            except _FAULTS:
                 self._loop.call_soon_threadsafe(self._end, _GONE)
 
 
@@ -68,4 +70,7 @@ async def open_serial(endpoint: SerialEndpoint) -> Stream:
 
 def _reason(error: Exception) -> str:
     cause = error.__context__ or error
+    # On Windows pyserial keeps only the cause's repr.
+    if quoted := re.search(r"Error\(\d+, (['\"])(.+?)\.?\1", str(cause)):
+        return quoted[2].lower()
     return str(getattr(cause, "strerror", None) or cause).lower()

@@ -16,12 +16,12 @@ LOOPBACK = "127.0.0.1"
 
 def _bare_host(host: str) -> str:
     # The message never repeats the text, which may hold a password.
-    if not re.fullmatch(r"[\w-]{1,63}(\.[\w-]{1,63})*\.?", host) and not _as_ip(host):
+    if not re.fullmatch(r"[\w-]{1,63}(\.[\w-]{1,63})*\.?", host) and not as_ip(host):
         raise ValueError('write the name or address alone, such as "127.0.0.1"; port is a key')
     return host
 
 
-def _as_ip(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+def as_ip(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
     try:
         return ipaddress.ip_address(host)
     except ValueError:
@@ -113,7 +113,7 @@ class NetworkEndpoint(Endpoint):
 
     @property
     def loopback(self) -> bool:
-        ip = _as_ip(self.host)
+        ip = as_ip(self.host)
         return ip.is_loopback if ip else self.host.casefold() == "localhost"
 
 

@@ -1,16 +1,27 @@
 """Bytes from a TCP connection, a UDP port or a serial port, behind one small interface."""
 
 import asyncio
+import errno
 import os
 import socket
 from typing import Any, cast
 
 from drivers.errors import LinkError
-from drivers.spec import NetworkEndpoint
+from drivers.spec import NetworkEndpoint, as_ip
 
-CONNECT_TIMEOUT_S = 2.0
+CONNECT_TIMEOUT_S = 2.5  # Windows takes 2 s to report a refusal
 RETRY_S = 0.25
 _MOST_BUFFERED = 1 << 20
+_NO_ANSWER = "no answer from that address: check the cable and this computer's own address"
+# On Windows, os.strerror knows none of a socket's faults.
+_FAULTS = {
+    errno.ECONNREFUSED: "connection refused: nothing listens on that port",
+    errno.EHOSTUNREACH: _NO_ANSWER,
+    errno.ENETUNREACH: _NO_ANSWER,
+    errno.ENETDOWN: _NO_ANSWER,
+    errno.EADDRINUSE: "another program has that port",
+    errno.EADDRNOTAVAIL: "host must be this computer's own address",
+}
 
 
 class Stream:
@@ -58,7 +69,7 @@ class _SocketStream(Stream, asyncio.Protocol, asyncio.DatagramProtocol):
         self._arrive(data)
 
     def datagram_received(self, data: bytes, addr: tuple[str | Any, int]) -> None:
-        self._arrive(data + b"\n")
+        self._arrive(data)
 
     def connection_lost(self, exc: Exception | None) -> None:
         self._end("the device closed the connection")
@@ -75,11 +86,29 @@ class _SocketStream(Stream, asyncio.Protocol, asyncio.DatagramProtocol):
 
 async def connect_tcp(endpoint: NetworkEndpoint) -> Stream:
     loop = asyncio.get_running_loop()
+    faults = []
+    for host in await _addresses(endpoint.host):
+        try:
+            async with asyncio.timeout(CONNECT_TIMEOUT_S):
+                return (await loop.create_connection(_SocketStream, host, endpoint.port))[1]
+        except OSError as error:
+            faults.append(why_unreachable(error))
+    raise LinkError(faults[0])
+
+
+async def _addresses(host: str) -> list[str]:
+    """IPv4 first: Windows lists ::1 first for localhost, where few devices' servers listen.
+
+    A look-up has no timeout, since it cannot be stopped: abandoned ones would fill the threads
+    that every link shares.
+    """
+    if as_ip(host):
+        return [host]
     try:
-        async with asyncio.timeout(CONNECT_TIMEOUT_S):
-            return (await loop.create_connection(_SocketStream, endpoint.host, endpoint.port))[1]
+        found = await asyncio.get_running_loop().getaddrinfo(host, None, type=socket.SOCK_STREAM)
     except (OSError, UnicodeError) as error:
         raise LinkError(why_unreachable(error)) from None
+    return sorted((str(address[0]) for *_, address in found), key=lambda ip: ":" in ip)
 
 
 async def listen_udp(endpoint: NetworkEndpoint) -> Stream:
@@ -88,17 +117,14 @@ async def listen_udp(endpoint: NetworkEndpoint) -> Stream:
         local = endpoint.host, endpoint.port
         return (await loop.create_datagram_endpoint(_SocketStream, local_addr=local))[1]
     except (OSError, UnicodeError) as error:
-        raise LinkError(
-            f"cannot listen there ({why_unreachable(error)}); host is this computer's own address"
-        ) from None
+        raise LinkError(f"cannot listen there: {why_unreachable(error)}") from None
 
 
 def why_unreachable(error: BaseException) -> str:
-    if isinstance(error, ConnectionRefusedError):
-        return "connection refused: nothing listens on that port"
     if isinstance(error, TimeoutError):
-        return "no answer from that address: check the cable and this computer's own address"
+        return _NO_ANSWER
     if isinstance(error, socket.gaierror | UnicodeError):
         return "that host name is not known here"
-    number = getattr(error, "errno", None)
-    return os.strerror(number).lower() if number else "cannot connect to that address"
+    if number := getattr(error, "errno", None):
+        return _FAULTS.get(number) or os.strerror(number).lower()
+    return "cannot connect to that address"

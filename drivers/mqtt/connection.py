@@ -42,6 +42,18 @@ class Client(aiomqtt.Client):
         if self._abandoned:
             self.abandon()
 
+    def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
+        """aiomqtt's own may watch a socket that has closed meanwhile.
+
+        That prints a traceback; on Windows it fails the next `select`, and with it the loop.
+        """
+
+        def watch() -> None:
+            if client.socket() is sock and client.want_write():
+                self._loop.add_writer(sock.fileno(), client.loop_write)
+
+        self._loop.call_soon_threadsafe(watch)
+
     def abandon(self) -> None:
         """paho sees the end of the stream, and closes the socket in its usual way."""
         self._abandoned = True

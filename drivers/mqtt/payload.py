@@ -29,10 +29,8 @@ def parse(payload: bytes) -> Any:
     """JSON, or else the text as it is."""
     if len(payload) > MAX_PAYLOAD_BYTES:
         raise Unreadable(f"the payload is over the limit of {MAX_PAYLOAD_BYTES / 1e6:g} MB")
-    try:
-        text = payload.decode("utf-8-sig").strip("\0 \t\r\n")
-    except UnicodeDecodeError:
-        raise Unreadable("the payload is not UTF-8 text") from None
+    # A degree sign in a Windows code page must not cost the numbers beside it.
+    text = payload.decode("utf-8-sig", errors="replace").strip("\0 \t\r\n")
     try:
         return json.loads(text)
     except (ValueError, RecursionError):

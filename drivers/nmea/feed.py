@@ -19,6 +19,8 @@ MAX_LINE_BYTES = 1024  # the standard allows 82, which makers overrun
 
 # Whatever stands before the $, such as a logger's time or a tag block, is passed over.
 _SENTENCE = re.compile(r"\$(?P<name>[A-Z][A-Z0-9]{3,7}),[^$*]*(?:\*[0-9A-Fa-f]{0,2})?")
+# Some senders end no line, and a converter cuts its datagrams anywhere.
+_END = re.compile(rb"[\r\n]|(?=\$)|(?<=\*[0-9A-Fa-f]{2})")
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)", re.ASCII)
 _NAMES_REMEMBERED = 30
 
@@ -92,17 +94,17 @@ class NmeaFeed(Feed):
     def receive(self, data: bytes, now: float) -> list[Batch]:
         """One batch for each wanted sentence that these bytes complete."""
         self._has_bytes = True
-        *lines, rest = re.split(rb"[\r\n]", self._unfinished + data)
+        *lines, rest = _END.split(self._unfinished + data)
         self._unfinished = rest[-MAX_LINE_BYTES:]
         return [
             self.batch(now, readings)
             for line in lines
-            for found in _SENTENCE.finditer(line[-MAX_LINE_BYTES:].decode("latin-1"))
-            if (readings := self._read(found[0], found["name"], now))
+            if (found := _SENTENCE.match(line[-MAX_LINE_BYTES:].decode("latin-1")))
+            and (readings := self._read(found[0], found["name"], now))
         ]
 
     def restart(self) -> None:
-        """Half a sentence from one connection must not be joined to half from the next."""
+        """Half a sentence must not be completed by the next connection, or after a silence."""
         self._unfinished = b""
 
     def diagnose(self) -> dict[str, Diagnosis]:

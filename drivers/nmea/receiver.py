@@ -40,8 +40,6 @@ class Receiver:
         return await (listen_udp if isinstance(source, NmeaUdpSource) else connect_tcp)(source)
 
     async def _listen(self, stream: Stream, sink: Sink) -> None:
-        for feed in self._feeds:
-            feed.restart()
         while True:
             try:
                 async with asyncio.timeout(self._patience_s):
@@ -72,3 +70,5 @@ class Receiver:
     def _report(self, fault: str = "") -> None:
         for feed in self._feeds:
             feed.report(fault)
+            if fault:
+                feed.restart()

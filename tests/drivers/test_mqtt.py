@@ -114,6 +114,15 @@ async def test_a_frozen_broker_is_given_up_and_found_again(broker, monkeypatch, 
     assert "Exception in callback" not in caplog.text
 
 
+async def test_a_socket_that_closes_with_a_packet_waiting_is_not_watched(broker, caplog):
+    login = connection.Login(source("mqtt", SPEED, port=broker.port), None, "")
+    async with login.connected() as client:
+        client._client.publish("berth/speed", b"1")
+        client._client._sock_close()
+        await asyncio.sleep(0)
+    assert "Exception in callback" not in caplog.text
+
+
 async def test_tls_with_a_password_that_is_shown_nowhere(tmp_path, monkeypatch):
     write_certificates(tmp_path)
     users = tmp_path / "users"

@@ -32,6 +32,11 @@ def test_paths_lead_through_objects_lists_and_keys_with_dots():
     assert [heard[name].value for name in "abc"] == [2, 3, None]
 
 
+def test_a_degree_sign_in_another_code_page_does_not_cost_the_number():
+    feed, _ = listening(set={"field": "set"})
+    assert feed.receive("t", b'{"set": 90, "unit": "\xb0"}', 0).readings[0].value == 90
+
+
 def test_a_message_about_something_else_leaves_a_fresh_value_alone():
     _, hear = listening(speed={"field": "speed"}, set={"field": "set"})
     assert "it has speed" in hear({"speed": 1})["set"].detail

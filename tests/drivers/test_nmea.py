@@ -154,13 +154,15 @@ def test_the_recordings_give_the_counts_that_grep_gives(recordings, file, channe
     assert Counter((r.channel, r.quality) for r in readings) == counts
 
 
-async def test_udp_datagrams_need_no_line_end():
+@pytest.mark.parametrize("datagrams", [[b"$HEHDT,218.19,T*1C"], [b"$HEHDT,21", b"8.19,T*1C\r\n"]])
+async def test_a_datagram_needs_no_line_end_and_may_hold_half_a_sentence(datagrams):
     port = free_port()
     async with running(source("nmea-udp", HEADING, port=port)) as bench:
         with socket.socket(type=socket.SOCK_DGRAM) as talker:
 
             def talk():
-                talker.sendto(b"$HEHDT,218.19,T*1C", ("127.0.0.1", port))
+                for datagram in datagrams:
+                    talker.sendto(datagram, ("127.0.0.1", port))
                 return bench.values("heading")
 
             assert await until(talk) == {218.19}
