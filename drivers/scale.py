@@ -39,7 +39,7 @@ class Scale:
     def reading(self, raw: float) -> Reading:
         for first, last in self._no_value:
             if first <= raw <= last:
-                return Reading(self.name, None, Quality.MISSING, f"{raw:g} means no value")
+                return no_value(self.name, raw)
         said = raw * self._times / self._over + self._offset
         if not math.isfinite(said):  # a conversion might turn it into a number
             return self.meaning.judge(self.name, said)
@@ -55,11 +55,19 @@ class Scale:
         return self._forward(raw * self._times / self._over + self._offset)
 
     def raw(self, value: float, signed: bool = False) -> float:
-        """What a device would send. `signed` gives a direction as -180 to 180."""
+        """What a device would send."""
+        return (self.as_sent(value, signed) - self._offset) * self._over / self._times
+
+    def as_sent(self, value: float, signed: bool = False) -> float:
+        """In the sender's own unit and convention. `signed` gives a direction as -180 to 180."""
         if self.meaning.circular:
             value = (value - self._turn_deg) % 360
             value -= 360 * (value > self.meaning.high or (signed and value > 180))
-        return (self._backward(value) - self._offset) * self._over / self._times
+        return self._backward(value)
+
+
+def no_value(channel: str, code: float) -> Reading:
+    return Reading(channel, None, Quality.MISSING, f"{code:.10g} means no value")
 
 
 def _span(spec: ChannelSpec) -> tuple[float, float] | None:

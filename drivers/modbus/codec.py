@@ -9,7 +9,7 @@ from drivers.meaning import Meaning
 from drivers.modbus.spec import BIT_TABLES, ModbusChannel, Order, Span, Type
 from drivers.orders import HEARTBEAT
 from drivers.reading import Quality, Reading
-from drivers.scale import LARGEST, Scale
+from drivers.scale import LARGEST, Scale, no_value
 
 ORDERS: tuple[Order, ...] = get_args(Order)
 TYPES: dict[Type, str] = dict(zip(get_args(Type), "hHiIqQfd", strict=True))
@@ -19,6 +19,13 @@ _LARGEST_FLOAT = 3.4e38
 _TINY = 1e-6  # of the plausible range: what a float with its words swapped often comes to
 _SIZEABLE = 1e-4
 _UNBOUNDED = (1e-7, 1e-2, 1e7)  # tiny, sizeable and large, for a channel that has no range
+_LEAP = 0.05
+_ORDINARY = (1e-2, 1e7)
+_CODES_AT_THE_TOP = 8  # DSE's GenComm has one for each way in which a sender can fail
+
+
+def words_reversed(order: Order) -> Order:
+    return ORDERS[ORDERS.index(order) ^ 1]
 
 
 class Format:
@@ -66,6 +73,7 @@ class Register:
         self.codes = self._codes()
         self.scale = Scale(name, spec.model_copy(update={"no_value": self.codes}), meaning)
         self.data = b""  # as last read
+        self._midway, self._last_raw = self._signed_codes(), math.inf
         self.round_trip_ms: float | None = None
         bound = max(-self.scale.meaning.low, self.scale.meaning.high)
         limits = (_TINY * bound, _SIZEABLE * bound, bound) if bound < LARGEST else _UNBOUNDED
@@ -82,6 +90,9 @@ class Register:
         raw = self.format.unpack(data)
         if self.spec.bit is not None:
             raw = int(raw) >> self.spec.bit & 1
+        if raw in self._midway and abs(raw - self._last_raw) > _LEAP * raw:
+            return no_value(self.name, raw)  # a real value would have crept up on it
+        self._last_raw = raw
         reading = self.scale.reading(raw)
         if not self.format.is_float:
             return reading
@@ -94,7 +105,7 @@ class Register:
         layout = self.format
         if value is None or not math.isfinite(value):
             if self.codes:
-                return layout.pack(min(max(self.codes[0][0], layout.low), layout.high))
+                return layout.pack(min(max(self.codes[0][1], layout.low), layout.high))
             return layout.pack(math.nan) if layout.is_float else None
         raw = self.scale.raw(value)
         if self.is_bit:
@@ -138,7 +149,7 @@ class Register:
         tiny = 0 < abs(raw) < self._speck
         if tiny and self.spec.tiny_is_zero:
             return self.scale.reading(0.0)
-        if tiny and (others or abs(raw) < _SMALLEST_FLOAT):
+        if tiny and (others or abs(raw) < _SMALLEST_FLOAT or self._holds_a_neighbour()):
             reading = Reading(
                 self.name, None, Quality.BAD, f"{raw:.2g} is too small to be measured"
             )
@@ -154,8 +165,13 @@ class Register:
             return Reading(self.name, None, Quality.BAD, "it leaps about: check the byte order")
         return reading
 
+    def _holds_a_neighbour(self) -> bool:
+        """One address off, a float's lesser half is the greater half of another quantity."""
+        turned = self._others[words_reversed(self.spec.order)].unpack(self.data)
+        return _ORDINARY[0] <= abs(turned) <= _ORDINARY[1]
+
     def _codes(self) -> tuple[tuple[float, float], ...]:
-        """The raw numbers that mean no value. By default, an integer at the end of its range."""
+        """The raw numbers that mean no value. By default, those that makers commonly use."""
         layout, declared = self.format, self.spec.no_value
         if self.is_bit:
             return ()
@@ -163,7 +179,15 @@ class Register:
             return tuple(span for first, last in declared for span in self._as_read(first, last))
         if layout.is_float or self.name == HEARTBEAT:
             return ()
-        return tuple((end, end) for end in (layout.high, layout.low) if end)
+        top = layout.high - _CODES_AT_THE_TOP + 1, layout.high
+        return (top, (layout.low, layout.low)) if layout.low else (top,)
+
+    def _signed_codes(self) -> tuple[float, ...]:
+        """0x7FFF and 0x8000 in an unsigned register, unless they may be the zero of its scale."""
+        spec, half = self.spec, self.format.high // 2
+        by_default = self.codes and spec.no_value is None
+        suspect = by_default and not (self.format.low or spec.offset or spec.curve)
+        return (half, half + 1) if suspect else ()
 
     def _as_read(self, first: float, last: float) -> list[tuple[float, float]]:
         """Manuals write 0x8000 for a signed register, and -999.9 for a float that is not quite."""

@@ -27,15 +27,19 @@ class ModbusFeed(Feed):
             raise LinkError(f"{value:g} is implausible for {channel}, or too big for its register")
         return data
 
+    def numbers(self, quality: Quality) -> list[Register]:
+        """The channels that last arrived with this quality, bits aside."""
+        return [
+            register
+            for name, register in self.registers.items()
+            if self.has_heard(name) and self._latest[name][1].quality is quality
+            if not register.is_bit
+        ]
+
     def diagnose(self) -> dict[str, Diagnosis]:
         words = self._words()
-        qualities = {name: reading.quality for name, (_, reading) in self._latest.items()}
-        numbers = [r for r in self.registers.values() if not r.is_bit]
-        hints = other_readings(
-            [r for r in numbers if qualities.get(r.name) is Quality.BAD],
-            [r for r in numbers if qualities.get(r.name) is Quality.GOOD],
-            words,
-        )
+        suspects, sound = self.numbers(Quality.BAD), self.numbers(Quality.GOOD)
+        hints = other_readings(suspects, sound, self.registers.values(), words)
         return {
             name: Diagnosis(
                 _place(register),

@@ -1,21 +1,25 @@
 """Other ways to read the words of an implausible channel, and which of them is likely."""
 
 import math
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from drivers.modbus.codec import ORDERS, TYPES, Register, format_of
+from drivers.modbus.codec import ORDERS, TYPES, Register, format_of, words_reversed
 from drivers.modbus.spec import Order, Span, Table, Type
 
 Words = Mapping[tuple[Table, int], bytes]
 
 REACH = 2  # registers on either side
-_SHIFTS = (-1, 1, -REACH, REACH)
+_UNREAD = "----"
+_UNUSUAL = 4  # a mend that is this doubtful is never called likely
+
+_Mend = tuple[Type, Order, int, int]  # with the shift, and how unusual the mistake is
+_Change = tuple[str, str, int]  # equal for the same mend made to another channel
 
 
 class _Attempt(NamedTuple):
-    change: tuple[object, ...]  # equal for the same mend made to another channel
+    change: _Change
     keys: str
     span: Span
     order: Order
@@ -29,42 +33,61 @@ def words_around(register: Register, words: Words) -> str:
     span = register.span
     shown = []
     for address in range(span.start - REACH, span.end + REACH):
-        if word := words.get((span.table, address)):
-            text = f"{address - span.start + register.spec.address}:{word.hex().upper()}"
+        word = words.get((span.table, address), b"").hex().upper()
+        if word or span.start <= address < span.end:
+            text = f"{address - span.start + register.spec.address}:{word or _UNREAD}"
             shown.append("[" * (address == span.start) + text + "]" * (address == span.end - 1))
-    return " ".join(shown)
+    return "" if all(_UNREAD in text for text in shown) else " ".join(shown)
 
 
 def other_readings(
-    suspects: Sequence[Register], sound: Sequence[Register], words: Words
+    suspects: Sequence[Register], sound: Sequence[Register], every: Iterable[Register], words: Words
 ) -> dict[str, tuple[str, ...]]:
-    """Hints for each suspect channel. `sound` are the device's good ones."""
-    attempts = {register.name: list(_attempts(register, words)) for register in suspects}
-    mended = Counter(a.change for tried in attempts.values() for a in tried if a.sensible)
-    taken = {(r.span.table, at) for r in sound for at in range(r.span.start, r.span.end)}
+    """Hints for each suspect channel, and for good ones that seem to share its mistake."""
+    if not suspects:
+        return {}
+    attempts = {r.name: list(_attempts(r, words, _mends(r.type, r.spec.order))) for r in suspects}
+    # A float that is read one address off is plausible now and then.
+    floats = [register for register in sound if register.format.is_float]
+    attempts |= {r.name: list(_attempts(r, words, _slips(r.type, r.spec.order))) for r in floats}
+    mended: defaultdict[_Change, set[str]] = defaultdict(set)
+    for name, tried in attempts.items():
+        for attempt in (attempt for attempt in tried if attempt.sensible):
+            mended[attempt.change].add(name)
+    holders = {
+        (r.span.table, at): r.name
+        for r in every
+        if r.data
+        for at in range(r.span.start, r.span.end)
+    }
     # A device keeps to one order, and a zero fits them all.
     proven = {r.spec.order for r in sound if r.span.size > 1 and any(r.data)}
 
-    def rank(attempt: _Attempt) -> tuple[bool, bool, bool, int, int]:
+    def rank(attempt: _Attempt) -> tuple[bool, bool, bool, bool, int, int]:
         table, start, size = attempt.span
-        clashes = any((table, at) in taken for at in range(start, start + size))
-        unlike_the_rest = bool(proven) and attempt.order not in proven
+        alike = mended[attempt.change]
+        covered = {holders.get((table, at)) for at in range(start, start + size)}
         return (
             not attempt.sensible,
-            clashes,
-            unlike_the_rest,
-            -mended[attempt.change],
+            not covered <= {None, *alike},  # it takes words of a channel that would stay put
+            attempt.doubt >= _UNUSUAL,
+            bool(proven) and attempt.order not in proven,
+            -len(alike),
             attempt.doubt,
         )
 
-    hints = {}
+    hints, likely = {}, set()
     for register in suspects:
-        ranked = sorted(attempts[register.name], key=rank)
-        worth_showing = [a for a in ranked if a.sensible or a.doubt < 4]
-        hints[register.name] = tuple(
-            _worded(attempt, register, likely=place == 0 and not any(rank(attempt)[:2]))
-            for place, attempt in enumerate(worth_showing)
-        )
+        shown = (a for a in attempts[register.name] if a.sensible or a.doubt < _UNUSUAL)
+        ranked = sorted(shown, key=rank)
+        best = ranked[0] if ranked and not any(rank(ranked[0])[:3]) else None
+        if register.data and math.isnan(register.format.unpack(register.data)):
+            best = None  # more likely the device's way to say that it has no value
+        likely.add(best.change if best else None)
+        hints[register.name] = tuple(_worded(a, register, likely=a is best) for a in ranked)
+    for register in floats:
+        shared = [a for a in attempts[register.name] if a.sensible and a.change in likely]
+        hints[register.name] = tuple(_worded(a, register, likely=False) for a in shared)
     return hints
 
 
@@ -73,10 +96,10 @@ def _worded(attempt: _Attempt, register: Register, likely: bool) -> str:
     return f"{mark}{attempt.keys} gives {attempt.value:.6g} {register.scale.meaning.unit}".rstrip()
 
 
-def _attempts(register: Register, words: Words) -> Iterator[_Attempt]:
+def _attempts(register: Register, words: Words, mends: Iterable[_Mend]) -> Iterator[_Attempt]:
     own_type, own_order, span = register.type, register.spec.order, register.span
     seen = {register.format.unpack(register.data)} if register.data else set()
-    for type_, order, shift, doubt in sorted(_mends(own_type, own_order), key=lambda m: m[-1]):
+    for type_, order, shift, doubt in sorted(mends, key=lambda m: m[-1]):
         layout = format_of(type_, order)
         moved = Span(span.table, span.start + shift, layout.bits // 16)
         data = b"".join(words.get((span.table, at), b"") for at in range(moved.start, moved.end))
@@ -95,15 +118,19 @@ def _attempts(register: Register, words: Words) -> Iterator[_Attempt]:
         yield _Attempt(change, ", ".join(keys), moved, order, shown, value is not None, doubt)
 
 
-def _mends(own_type: Type, own_order: Order) -> Iterator[tuple[Type, Order, int, int]]:
-    """Type, order, shift and how unusual the mistake is."""
+def _slips(own_type: Type, own_order: Order) -> list[_Mend]:
+    return [(own_type, own_order, shift, 2) for shift in (-1, 1)]
+
+
+def _mends(own_type: Type, own_order: Order) -> Iterator[_Mend]:
     width = own_type[-2:]
-    swapped = ORDERS[ORDERS.index(own_order) ^ 1]  # the same bytes, with the words exchanged
+    swapped = words_reversed(own_order)
     for order in ORDERS:
         if order != own_order:
             yield own_type, order, 0, 1 if order == swapped else 3
-    for shift in _SHIFTS:
-        yield own_type, own_order, shift, 2 if abs(shift) == 1 else 5
+    yield from _slips(own_type, own_order)
+    for shift in (-REACH, REACH):
+        yield own_type, own_order, shift, 5
     for type_ in TYPES:
         if type_ != own_type:
             alike = type_.endswith(width)

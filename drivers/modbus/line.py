@@ -24,11 +24,16 @@ _QUIET_S = (0.25, 0.5)  # the shortest and longest silence kept after a timeout
 _LONGEST_BACK_OFF_S = 2.0
 _DROPS_REMEMBERED_S = 30.0
 _DROPS_TOLERATED = 3
+_TOO_LATE = "unit {} answers too late: raise timeout_s"
 _ECHOES = "the adapter echoes each request: set echo = true"
 
 
 class NoAnswer(LinkError):
     """The line is up, but this request got no reply that can be used."""
+
+
+class Dropped(NoAnswer):
+    """The link was lost at this request."""
 
 
 class Line:
@@ -44,6 +49,7 @@ class Line:
         self._buffer = bytearray()
         self._transaction = 0
         self._debts: defaultdict[int, Debts] = defaultdict(Debts)
+        self._late: set[int] = set()  # units whose last reply came after its time
         self._drops: deque[float] = deque(maxlen=8)
         self._fault, self._retry_at, self._alive_at = "", 0.0, 0.0
         self.answered_at: dict[int, float] = {}  # by unit
@@ -68,7 +74,7 @@ class Line:
                 raise
             except LinkError as error:
                 self._lose(str(error))
-                raise
+                raise Dropped(str(error)) from None
 
     def close(self) -> None:
         if self._stream:
@@ -88,6 +94,7 @@ class Line:
             self._fault, self._retry_at = str(error), time.perf_counter() + RETRY_S
             raise
         self._buffer.clear()
+        self._late.clear()
         self._alive_at = time.perf_counter()
         return self._stream
 
@@ -106,10 +113,11 @@ class Line:
     ) -> tuple[bytes, float]:
         unit = request.dev_id
         if self._character_s:
-            await asyncio.sleep(max(3.5 * self._character_s, 0.00175))  # the gap between frames
+            # The gap between frames. On Windows the loop's own timers may be 16 ms early or late.
+            await asyncio.to_thread(time.sleep, max(3.5 * self._character_s, 0.00175))
         self._clear(stream)
         if self._debts[unit].is_resting(time.perf_counter()):
-            raise NoAnswer(f"unit {unit} answers too late: raise timeout_s")
+            raise NoAnswer(_TOO_LATE.format(unit))
         self._transaction = self._framer.next_transaction_id(self._transaction)
         request.transaction_id = self._transaction
         frame = self._framer.buildFrame(request)
@@ -127,6 +135,7 @@ class Line:
                 raise
             raise NoAnswer(await self._keep_quiet(stream, unit, timeout_s, str(error))) from None
         now = self._alive_at = self.answered_at[unit] = time.perf_counter()
+        self._late.discard(unit)
         if reply.transaction:
             self._debts[unit].forget()
         elif not self._debts[unit].accept(asked, len(reply.pdu), now):
@@ -155,8 +164,8 @@ class Line:
         if reply.pdu[0] & ~EXCEPTION != request.function_code:
             return False
         if reply.transaction:
-            # A device that is asked as unit 0 or 255, meaning itself, may give its own number.
-            ours = reply.unit == request.dev_id or request.dev_id in (0, 255)
+            # 0 and 255 mean the device itself, which may give or take any number.
+            ours = reply.unit in (request.dev_id, 0, 255) or request.dev_id in (0, 255)
             return ours and reply.transaction == request.transaction_id
         fits = len(reply.pdu) == size or reply.pdu[0] >= EXCEPTION
         return reply.unit == request.dev_id and (fits or not self._debts[reply.unit])
@@ -168,9 +177,10 @@ class Line:
                 async with asyncio.timeout(min(max(timeout_s, _QUIET_S[0]), _QUIET_S[1])):
                     while not any(reply.unit == unit for reply in self._strays()):
                         self._buffer += await stream.read()
-                    return why or f"unit {unit} answers too late: raise timeout_s"
         if why:
             return why
+        if unit in self._late:
+            return _TOO_LATE.format(unit)
         if self._buffer and not self._rtu:
             raise LinkError("an answer broke off halfway")
         if self._buffer:
@@ -193,6 +203,7 @@ class Line:
     def _note_stray(self, reply: Reply) -> None:
         now = self._alive_at = time.perf_counter()
         self._debts[reply.unit].repay(now)
+        self._late.add(reply.unit)
 
     def _replies(self) -> Iterator[Reply]:
         return (rtu_replies if self._rtu else tcp_replies)(self._buffer)

@@ -10,13 +10,14 @@ from drivers.errors import LinkError
 from drivers.modbus.blocks import Block, plan_blocks
 from drivers.modbus.feed import ModbusFeed
 from drivers.modbus.hints import REACH
-from drivers.modbus.line import Line, NoAnswer
+from drivers.modbus.line import Dropped, Line, NoAnswer
 from drivers.modbus.spec import Span
 from drivers.modbus.unit import Refused, Unit, WrongLength
 from drivers.reading import Quality, Reading, Sink
 from drivers.stream import RETRY_S
 
 _RETRY_REFUSED_S = 1.0
+_RETRY_DROPPED_S = 30.0  # each try costs the whole line its connection
 _REST_PER_SECOND_LOST = 8  # so that what is dead takes about a tenth of the line's time
 _LONGEST_REST_S = 10.0
 _NOTABLE_AGE_S = 0.05
@@ -66,9 +67,10 @@ class Poller:
     async def look_around(self) -> None:
         """Reads the registers beside each implausible channel. Only `hil check` does this."""
         feed = self._feed
-        for name, register in feed.registers.items():
-            if register.is_bit or feed.latest(name, self._clock.now()).quality is not Quality.BAD:
-                continue
+        suspects = feed.numbers(Quality.BAD)
+        # If the whole map is one address off, some of its floats look good by chance.
+        floats = [r for r in feed.numbers(Quality.GOOD) if r.format.is_float] if suspects else []
+        for register in (*suspects, *floats):
             table, start, size = register.span
             # Some devices refuse half of a value, so whole ones are tried as well as single words.
             spans = [Span(table, start + shift, size) for shift in (-1, 1, -size - 1, size - 1)]
@@ -95,11 +97,11 @@ class Poller:
             except Refused as refusal:
                 waiting += self._refused(block, refusal)
             except NoAnswer as silence:
-                self._unanswered(block, str(silence), time.perf_counter() - began)
+                self._unanswered(block, silence, time.perf_counter() - began)
             except LinkError as fault:
                 self._feed.report(str(fault))
                 self._rest_s = RETRY_S / 2
-            if block.refusal and not self._silences and not self._rest_s:
+            if block.refusal and not self._rest_s:
                 bad = [Reading(r.name, None, Quality.BAD, block.refusal) for r in block.registers]
                 parts.append((self._clock.now(), bad))
         if time.perf_counter() >= self._regroup_at:
@@ -139,11 +141,12 @@ class Poller:
         self._give_up(block, str(refusal), _RETRY_REFUSED_S / self._clock.speed)
         return []
 
-    def _unanswered(self, block: Block, why: str, lost_s: float) -> None:
+    def _unanswered(self, block: Block, silence: NoAnswer, lost_s: float) -> None:
+        why = str(silence)
         rest_s = min(_REST_PER_SECOND_LOST * lost_s, _LONGEST_REST_S)
         self._silences += 1
-        self._blocks.remove(block)
-        self._blocks.append(block)  # the others go first next time
+        after = self._blocks.index(block) + 1  # the others go first next time
+        self._blocks = self._blocks[after:] + self._blocks[:after]
         if self._silences > 1:
             self._feed.report(why)
             self._rest_s = max(rest_s if self._others_are_alive() else 0.0, RETRY_S / 2)
@@ -151,10 +154,11 @@ class Poller:
         if self._feed.connected:
             self._feed.detail = why
         block.failures += 1
-        # The unit answers everything else: some ignore a bad address instead of refusing it.
+        # The unit answers everything else: some ignore a bad address, or hang up on it.
         chances = _CHANCES_ON_A_NOISY_LINE if block.has_answered else 2
         if block.failures > chances and len(self._blocks) > 1 and not self._split(block):
-            self._give_up(block, f"for this address, {why}", rest_s)
+            least_s = _RETRY_DROPPED_S if isinstance(silence, Dropped) else _RETRY_REFUSED_S
+            self._give_up(block, f"for this address, {why}", max(rest_s, least_s))
 
     def _split(self, block: Block) -> list[Block]:
         if halves := block.halves():

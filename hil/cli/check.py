@@ -76,7 +76,7 @@ def _show(found: Survey, trial: TrialFile) -> None:
     if not found.links:
         say("It has no [[source]], so there is nothing to read.")
         return
-    warned = f" Read the {len(found.warnings)} warning(s) above." * bool(found.warnings)
+    warned = " Read each warning above." * bool(found.warnings)
     say(f"{good} of {len(found.channels)} channels are good.{warned}")
     if all(s.loopback for s in trial.source) and not any(link.connected for link in found.links):
         _paragraph("Every source is on this computer. With no ship, `hil simulate` serves them.")
@@ -88,9 +88,11 @@ def _show_link(link: LinkStatus, channels: dict[str, CheckedChannel]) -> None:
     header = ("Channel", "Raw", "Value", "Unit", "Quality", "Round trip")
     print_table("", header, (_row(name, channel, link) for name, channel in channels.items()))
     for name, channel in channels.items():
-        if channel.quality is Quality.GOOD or not (link.connected or channel.raw):
+        sound = channel.quality is Quality.GOOD and not channel.hints
+        if sound or not (link.connected or channel.raw):
             continue
-        _paragraph(f"{name} ({channel.place}): {channel.detail}", indent=2)
+        detail = channel.detail or "plausible, but it may share another channel's mistake"
+        _paragraph(f"{name} ({channel.place}): {detail}", indent=2)
         raw = (
             f"words: {channel.around}" if channel.around else channel.raw and f"raw: {channel.raw}"
         )
@@ -102,11 +104,14 @@ def _show_link(link: LinkStatus, channels: dict[str, CheckedChannel]) -> None:
 def _row(name: str, channel: CheckedChannel, link: LinkStatus) -> tuple[str, ...]:
     raw = channel.raw if len(channel.raw) <= _RAW_SHOWN else f"{channel.raw[: _RAW_SHOWN - 1]}…"
     round_trip_ms = channel.round_trip_ms or link.round_trip_ms
+    value, unit = "" if channel.value is None else f"{channel.value:.6g}", channel.unit
+    if channel.sent_value is not None and (sent := f"{channel.sent_value:.6g}") != value:
+        value, unit = f"{value}\n({sent})", f"{unit}\n{channel.sent_unit}"
     return (
         name,
         raw,
-        "" if channel.value is None else f"{channel.value:.6g}",
-        channel.unit,
+        value,
+        unit,
         channel.quality.value,
         "" if round_trip_ms is None else f"{round_trip_ms:.1f} ms",
     )

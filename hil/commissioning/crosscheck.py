@@ -61,10 +61,10 @@ class _Model:
             for inflow in self._currents
         ]
 
-    def allows(self, point: _Point) -> bool:
+    def allows(self, point: _Point, slack: float = _SLACK) -> bool:
         bounds = [t * f for t in self.torques_knm(point) for f in (_MODEL_ERROR, 1 / _MODEL_ERROR)]
-        slack = _SLACK * self.rated_knm
-        return min(bounds) - slack <= point.torque_knm <= max(bounds) + slack
+        slack_knm = slack * self.rated_knm
+        return min(bounds) - slack_knm <= point.torque_knm <= max(bounds) + slack_knm
 
 
 def _gear(shaft: Shaft, channels: Channels, now: float) -> Iterator[Verdict]:
@@ -94,7 +94,8 @@ def _torque(model: _Model, channels: Channels, now: float) -> Verdict:
     )
     if model.allows(point):
         return Verdict(True, f"{facts}. They agree.")
-    causes = [cause for cause, mended in _slips(point, model.shaft) if model.allows(mended)]
+    # With slack, any slip that left next to no load would seem to explain it.
+    causes = [cause for cause, mended in _slips(point, model.shaft) if model.allows(mended, 0.0)]
     advice = "Check the units and scales of all three, gear_ratio, and that the clutch is in."
     if causes:
         advice = f"They would agree if {', or if '.join(causes)}."

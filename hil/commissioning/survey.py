@@ -10,6 +10,7 @@ from drivers.feed import Feed
 from drivers.links import Links
 from drivers.modbus.spec import ModbusSource
 from drivers.reading import Quality
+from drivers.scale import Scale
 from hil.commissioning.crosscheck import cross_check
 from hil.service.wiring import describe_wiring
 from hil.status.sensors import LinkStatus
@@ -25,6 +26,8 @@ _GLANCE_S = 0.02
 class CheckedChannel(Struct):
     value: float | None
     unit: str
+    sent_value: float | None  # as the instrument's own display should show it
+    sent_unit: str
     quality: Quality
     detail: str
     source: str
@@ -81,9 +84,13 @@ def _findings(trial: TrialFile, links: Links, now: float) -> Survey:
     channels = {}
     for each in wiring.channels:
         reading = feeds[each.source].latest(each.channel, now)
+        spec, meaning = feeds[each.source].source.channels[each.channel], meanings[each.channel]
+        scale = Scale(each.channel, spec, meaning)
         channels[each.channel] = CheckedChannel(
             reading.value,
-            meanings[each.channel].unit,
+            meaning.unit,
+            None if reading.value is None else scale.as_sent(reading.value),
+            spec.unit or ("" if spec.curve else meaning.unit),
             reading.quality,
             reading.detail,
             each.source,

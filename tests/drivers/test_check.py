@@ -1,7 +1,10 @@
 """`hil check` against devices that are wired wrongly in the usual ways."""
 
+import math
+
 import pytest
 
+from hil.trialfile.consistency import STUDIES
 from tests.peers import ModbusPeer, free_port
 from tests.support import hil, trial_text
 
@@ -41,6 +44,12 @@ def test_a_sound_ship_passes_and_only_mapped_registers_are_read(plc, check):
     assert set(plc.requests) == {(1, 3, 0, 6)}
 
 
+def test_a_converted_value_is_also_shown_as_it_was_sent(plc, check):
+    plc.put(0, ">H", 265)
+    found = check('"current.speed" = { address = 0, type = "uint16", scale = 0.01, unit = "kn" }')
+    assert "(2.65) kn" in " ".join(found.out.split())
+
+
 def test_swapped_words_are_bad_and_the_order_that_fits_is_marked(plc, check):
     plc.put(0, ">f", 123.5, swap_words=True)
     plc.put(2, ">ff", 200, 0.72)
@@ -66,6 +75,21 @@ def test_floats_read_one_address_too_high_show_the_words_around_them(plc, check)
     assert found["main.shaft_torque"]["around"] == "100:42F7 [101:0000 102:4365] 103:0000"
     assert found["main.shaft_torque"]["hints"][0] == "likely: address = 100 gives 123.5 kNm"
     assert found["main.shaft_rpm"]["hints"][0] == "likely: address = 102 gives 229 rpm"
+
+
+def test_a_float_that_is_plausible_by_chance_shares_the_hint_of_its_shifted_map(plc, check):
+    plc.put(0, ">ffff", 73.1, 200.3, 0.708, 12.3)
+    found = check(LINE.replace("= 0,", "= 1,").replace("= 2,", "= 3,").replace("= 4,", "= 5,")).out
+    assert "likely: address = 2 gives 200.3 rpm" in found
+    assert "possible: address = 4 gives 0.708 P/D" in found
+
+
+def test_no_mend_is_likely_that_is_far_fetched_or_takes_a_neighbours_words(plc, check):
+    plc.put(0, ">f", 123.5, swap_words=True)
+    plc.put(2, ">ff", math.nan, 0.72)
+    found = check(LINE, "--json").json["channels"]
+    assert found["main.shaft_torque"]["hints"][0] == 'likely: order = "CDAB" gives 123.5 kNm'
+    assert not any("likely" in hint for hint in found["main.shaft_rpm"]["hints"])
 
 
 def test_a_modicon_number_taken_as_a_wire_address_gets_a_hint(check):
@@ -119,8 +143,7 @@ def test_a_file_with_no_sources_is_checked_studies_and_all(tmp_path):
     file.write_text(SHIP)
     outcome = hil("check", file)
     assert (outcome.status, "no [[source]]" in outcome.out) == (0, True)
-    studies = ("berth", "crash_stop", "take_home", "kite", "turning")
-    file.write_text(SHIP + "".join(f"[study.{name}]\nnonsense = 1\n" for name in studies))
+    file.write_text(SHIP + "".join(f"[study.{name}]\nnonsense = 1\n" for name in STUDIES))
     outcome = hil("check", file)
     assert outcome.status == 2
-    assert all(f"study.{name}.nonsense: unknown key" in outcome.err for name in studies)
+    assert all(f"study.{name}.nonsense: unknown key" in outcome.err for name in STUDIES)

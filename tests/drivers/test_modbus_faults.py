@@ -1,10 +1,12 @@
 """Faults of real Modbus links. No value may move to another channel, and none may cost the rest."""
 
 import itertools
+import socket
 import sys
 
 import pytest
 
+from drivers import stream
 from drivers.modbus import line, poller
 from drivers.reading import Quality
 from tests.drivers.bench import register, running, source
@@ -106,12 +108,40 @@ async def test_tcp_recovers_from_one_bad_reply(fault):
             await recovers_with_nothing_mixed_up(bench)
 
 
+async def test_a_tcp_device_that_is_always_late_is_not_called_dead():
+    with device() as plc:
+        plc.delay = lambda request: 0.03
+        async with running(source_for(plc, timeout_s=0.02)) as bench:
+            await until(lambda: "raise timeout_s" in bench.feed.detail)
+
+
 async def test_a_block_that_always_comes_one_register_short_is_read_in_parts():
     with device() as plc:
         plc.put(1, ">HH", 200, 5)
         plc.garble = lambda r, pdu: bytes([3, pdu[1] - 2]) + pdu[4:] if r.count == 3 else pdu
         channels = {"torque": register(0), "rpm": register(1), "other": register(2)}
         async with running(source_for(plc, channels)) as bench:
+            await recovers_with_nothing_mixed_up(bench)
+
+
+async def test_an_address_at_which_the_device_hangs_up_does_not_cost_the_rest(monkeypatch):
+    monkeypatch.setattr(line, "_LONGEST_BACK_OFF_S", 0.0)
+    with device() as plc:
+        plc.delay = lambda request: plc.displace() if request.address == 5 else 0
+        async with running(source_for(plc, TWINS | {"power": register(5)})) as bench:
+            assert "for this address" in (await bench.next("power", Quality.BAD)).detail
+            connections = plc.connections
+            await recovers_with_nothing_mixed_up(bench)
+            assert plc.connections <= connections + 1
+
+
+async def test_a_host_name_is_tried_at_its_ipv4_address_first(monkeypatch):
+    """Windows lists ::1 first, and takes two seconds to find nothing there."""
+    listed = [(0, 0, 0, "", ("::1", 0, 0, 0)), (0, 0, 0, "", ("127.0.0.1", 0))]
+    monkeypatch.setattr(socket, "getaddrinfo", lambda *_: listed)
+    assert await stream._addresses("localhost") == ["127.0.0.1", "::1"]
+    with device() as plc:
+        async with running(source_for(plc, host="localhost")) as bench:
             await recovers_with_nothing_mixed_up(bench)
 
 

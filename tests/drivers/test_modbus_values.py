@@ -101,6 +101,27 @@ async def test_no_value_codes_leave_the_rest_of_the_block_good(plc):
     assert [r[1:3] for r in bench.batches[0].readings[:5]] == [(None, Quality.MISSING)] * 5
 
 
+@pytest.mark.parametrize(
+    ("type_", "words"),
+    [("uint16", "FFF8"), ("uint16", "8000"), ("int16", "7FFC"), ("uint32", "7FFFFFFF")],
+)
+def test_the_usual_codes_need_no_declaring(type_, words):
+    power = decoder("big genset", type_, scale=0.1)
+    for _ in range(2):
+        assert power.decode(bytes.fromhex(words))[1:3] == (None, Quality.MISSING)
+
+
+def test_a_real_value_may_pass_through_a_signed_code_or_have_its_zero_there():
+    power = decoder("power", scale=0.1)
+    assert [power.decode(raw.to_bytes(2)).value for raw in (32700, 32768)] == [3270, 3276.8]
+    assert decoder("torque", offset=-32768).decode(b"\x80\0").value == 0
+
+
+def test_half_of_one_float_and_half_of_the_next_is_not_a_good_zero():
+    data = struct.pack(">ff", 73.1, 400.3)[2:6]
+    assert decoder("torque", "float32").decode(data).quality is Quality.BAD
+
+
 def test_the_default_no_value_can_be_switched_off():
     assert decoder("counter", no_value=()).decode(b"\xff\xff").value == 65535
     assert decoder("counter", "int16").decode(b"\xff\xff").value == -1
