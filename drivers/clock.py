@@ -19,11 +19,14 @@ class Clock(Protocol):
 class WallClock:
     """The laptop's clocks, run faster than life for a dry run that asks for it."""
 
-    def __init__(self, speed: float = 1.0, start_s: float = 0.0) -> None:
+    def __init__(self, speed: float = 1.0, start_s: float = 0.0, running: bool = True) -> None:
         self.speed = speed
         self._start_s = start_s
         # time.monotonic() ticks only every 16 ms on Windows before Python 3.13.
-        self._origin = time.perf_counter()
+        self._origin = time.perf_counter() if running else None
+
+    def start(self) -> None:
+        self._origin = self._origin or time.perf_counter()
 
     def now(self) -> float:
         return round(self._start_s + self._real_s() * self.speed, 3)
@@ -32,7 +35,7 @@ class WallClock:
         return datetime.now(UTC) + timedelta(seconds=self._real_s() * (self.speed - 1))
 
     def _real_s(self) -> float:
-        return time.perf_counter() - self._origin
+        return time.perf_counter() - self._origin if self._origin else 0.0
 
 
 class VirtualClock:

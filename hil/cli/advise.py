@@ -78,7 +78,7 @@ def _as_json(result: Correction) -> dict[str, Any]:
 
 
 def _print(name: str, result: Correction) -> None:
-    say(f"{name}: {result.advice.instruction}")
+    say(f"{name}: {result.advice_shown}")
     say(result.advice.reason)
     low, high = result.point.torque_ratio_band
     rows = [

@@ -7,7 +7,9 @@ import typer
 
 from drivers.errors import InputError
 from hil.cli import running
+from hil.cli.common import note
 from hil.record.reader import Record, is_record
+from hil.record.verify import verify
 from hil.service.options import LogOptions, Options, RecordOptions
 from hil.trialfile.load import load_trial
 
@@ -37,7 +39,7 @@ def command(
             raise InputError(f"{source}: a log is played with its trial file: hil replay TRIAL LOG")
         if record:
             raise InputError("--record is for the replay of a log. A record is not recorded again.")
-        Record(Path(source))
+        _refuse_if_nothing_is_intact(Path(source))
         options = RecordOptions(record=source, speed=pace, duration_s=duration_s, headless=headless)
     else:
         if is_record(log):
@@ -52,3 +54,11 @@ def command(
             headless=headless,
         )
     running.start(options, as_json)
+
+
+def _refuse_if_nothing_is_intact(path: Path) -> None:
+    verdict = verify(path)
+    intact = verdict.intact_entries
+    if verdict.fault and not (intact and next(Record(path, intact).entries(), None)):
+        note(f"{path} fails verification, and nothing of it can be played. {verdict.fault}")
+        raise typer.Exit(1)

@@ -1,6 +1,7 @@
 """The service's end: any number of screens, none of which can hold the trial up."""
 
 import asyncio
+import logging
 import secrets
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
@@ -83,7 +84,11 @@ class Server:
             writer.close()
 
     async def _reply(self, writer: asyncio.StreamWriter, number: int, request: Request) -> None:
-        reply = await self._answer(request)
+        try:
+            reply = await self._answer(request)
+        except Exception as error:  # or the screen would wait for ever
+            logging.getLogger(__name__).exception("A request failed")
+            reply = Reply(False, f"That failed, and the trial goes on: {error}")
         if not writer.is_closing():
             writer.write(_encoded(number, reply))
 

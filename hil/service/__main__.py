@@ -38,11 +38,14 @@ class Launcher:
 def main() -> None:
     options: Options = msgspec.json.decode(sys.argv[1], type=Options)
     tell(Progress("Loading the models"))
+    # On Windows, a library that is being loaded waits for any read of standard input to end.
+    lifeline = os.dup(sys.stdin.fileno())
+    os.dup2(os.open(os.devnull, os.O_RDONLY), sys.stdin.fileno())
     from hil.service.process import serve  # slow, so it comes after the first word
 
     def end_with_the_screen(stop: Stop) -> None:
         def wait() -> None:
-            os.read(sys.stdin.fileno(), 1)  # returns when the launcher's process has gone
+            os.read(lifeline, 1)  # returns when the launcher's process has gone
             stop("The screen was closed.")
 
         if not isinstance(options, RunOptions) or options.simulate:

@@ -1,7 +1,8 @@
 """Keeps each shaft's forecast in step with its advice."""
 
 import asyncio
-from collections.abc import Iterator
+import logging
+from collections.abc import Iterable, Iterator
 
 from hil.status.forecast import Curves
 from hil.trial.forecast.job import Job, Prediction
@@ -26,7 +27,7 @@ class Forecasts:
 
     def renew_now(self, only_outdated: bool) -> None:
         """In this thread, where no poll can be kept waiting."""
-        self._accept([job.run() for job in self._jobs(only_outdated)])
+        self._accept(_run(self._jobs(only_outdated)))
 
     async def renew(self) -> None:
         """In another thread. Waits, briefly, only if the advice has no forecast of its own."""
@@ -36,7 +37,7 @@ class Forecasts:
         if self._running is None:
             jobs = list(self._jobs(only_outdated=False))
             loop = asyncio.get_running_loop()
-            self._running = loop.run_in_executor(None, lambda: [job.run() for job in jobs])
+            self._running = loop.run_in_executor(None, _run, jobs)
         if any(map(self._outdated, self._trial.lines.values())):
             await asyncio.wait([self._running], timeout=_WAIT_FOR_FRESH_S)
             if self._running.done():
@@ -63,3 +64,11 @@ class Forecasts:
             if line.levers is not None:
                 line.forecast, self._latest[prediction.shaft] = prediction.forecast, prediction
                 self.scorekeeper.expect(prediction)
+
+
+def _run(jobs: Iterable[Job]) -> list[Prediction]:
+    try:
+        return [job.run() for job in jobs]
+    except Exception:  # a trial can go on with no forecast, and must not end for want of one
+        logging.getLogger(__name__).exception("The forecast failed")
+        return []

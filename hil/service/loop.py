@@ -11,6 +11,8 @@ Result = TypeVar("Result")
 Stop = Callable[[str], None]  # given the reason
 
 _SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, n)]
+if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # nohup
+    _SIGNALS.append(signal.SIGHUP)
 
 
 def run_until_stopped(

@@ -67,6 +67,7 @@ class Opening:
             origin=dry.origin if dry else "",
             gap_s=self._gap_s,
             hold=self._options.hold,
+            bounded=self._options.duration_s is not None,
         )
         start = Entry(self.start_s, to_ms(self.utc), started)
         session = Session(trial, start, self._earlier, self._writer)

@@ -85,7 +85,7 @@ class Service:
         self._show(_FRAME_EVERY_S)
         if share >= 1 - 1e-9:
             self.stop(f"Stopped after the {options.duration_s:g} s asked for.")
-        elif status.finished and options.headless and not self._feed.playback():
+        elif status.finished and options.headless and self._may_end_with_the_programme():
             self.stop("The programme is complete.")
         return not self._stopping.is_set()
 
@@ -93,6 +93,13 @@ class Service:
         if self._onlooker.happened not in self._feed.session.listeners:
             self._feed.session.listeners.append(self._onlooker.happened)
         self._server.broadcast(self._view.welcome())
+
+    def _may_end_with_the_programme(self) -> bool:
+        """A file that wires too little to judge any step still serves to read and record."""
+        session = self._feed.session
+        outcomes = {each for step in session.trial.programme.summary() for each in step.outcomes}
+        endless = session.started.mode == "simulated" and not session.started.bounded
+        return not self._feed.playback() and (outcomes != {"not assessed"} or endless)
 
     async def _open_to_screens(self, stack: AsyncExitStack) -> None:
         feed = self._feed
@@ -146,6 +153,6 @@ class Service:
             lines += [
                 f"Record: {writer.path}",
                 f"Seal code, for the surveyor to write down: {writer.seals[-1].code}",
-                f'To make the protocol: hil report "{writer.path}" -o protocol.pdf',
+                f'To make the protocol: hil report "{writer.path}"',
             ]
         return "\n".join(lines)

@@ -26,6 +26,7 @@ class View:
         file = session.trial.file
         setup = Setup(
             vessel=file.vessel.name,
+            trial=file.document.name,
             mode=session.started.mode,
             simulated=session.started.simulated,
             record=str(session.writer.path) if session.writer else None,

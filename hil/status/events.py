@@ -37,6 +37,7 @@ class Started(_Event, frozen=True, kw_only=True):
     gap_s: float | None = None  # since the record's last entry, when it is continued
     origin: str = ""  # the scenario and seed of a dry run, or the name of a replayed log
     hold: bool = False  # a dry run armed from the start
+    bounded: bool = False  # the run ends by itself: a log, or --duration
     simulated: bool = False  # a dry run, or the replay of simulated data
 
 

@@ -50,6 +50,7 @@ class Setup(Struct, frozen=True, kw_only=True):
     mode: Mode
     simulated: bool  # also true for the replay of a dry run
     record: str | None
+    trial: str = "TRIAL"  # as it was named on the command line
     shafts: list[ShaftSetup]
     gensets: dict[str, float]  # rated kW, by name
     thrusters: dict[str, float]

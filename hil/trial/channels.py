@@ -17,6 +17,7 @@ class Channel:
     quality: Quality = Quality.MISSING  # on arrival
     detail: str = "nothing has arrived"
     doubt: str = ""  # the trial's own reason to distrust it, such as a frozen value
+    suspect: bool = False  # it may be frozen, but it is too early to say so
 
     def fresh(self, now: float) -> bool:
         """It arrived sound, and not too long ago."""

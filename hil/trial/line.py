@@ -7,7 +7,7 @@ from hil.trial.advice.advisor import Advisor
 from hil.trial.advice.wording import effect_of_current, no_advice, what_is_held
 from hil.trial.channels import Channels
 from hil.trial.estimate.current import CurrentMeter
-from hil.trial.estimate.estimator import TURNING_PCT, Estimator
+from hil.trial.estimate.estimator import Estimator
 from hil.trial.forecast.forecaster import Forecaster
 from hil.trial.forecast.job import Levers
 from hil.trial.moment import Estimate
@@ -61,6 +61,10 @@ class Line:
     def observe(self, now: float) -> None:
         self._observed = now, self._meter.inflow
         self.estimator.observe(*self._observed)
+        jump = self._meter.held_back
+        if jump and self.estimator.torque_confirms(self.estimator.at._replace(inflow=jump)):
+            self._meter.believe(jump)
+            self.observe(now)
 
     def catch_up(self, now: float) -> None:
         """With no new reading of its own, time has still passed and the current may differ."""
@@ -74,7 +78,7 @@ class Line:
         if inflow is None:
             return
         self._remark = ""
-        if (load.rpm_pct or 0.0) >= TURNING_PCT and load.pitch_ratio is not None:
+        if self.estimator.turning and load.pitch_ratio is not None:
             rpm, pitch = self.estimator.at[:2]
             self._point = self.planner.steady.point(rpm, pitch, Conditions(inflow))
             self._remark = effect_of_current(self._point.torque_ratio)

@@ -38,9 +38,9 @@ class Trial:
             shaft.name: Line(shaft, file, self.channels, self.meter, self.forecaster, emit)
             for shaft in file.shaft
         }
-        self.programme = Programme(file, emit, started.unattended)
+        self.programme = Programme(file, emit, started.unattended, started.bounded)
         self.logbook = Logbook(file, emit)
-        self.alarms = Alarms(file, emit)
+        self.alarms = Alarms(file, emit, started.channels)
         self.control = Control(file, emit, crew_arms=started.hold)
         self.derived: dict[str, float] = {}
         self.moment = self._moment(0.0)
@@ -54,13 +54,13 @@ class Trial:
     def receive(self, batch: Batch) -> None:
         now = batch.at
         self.channels.receive(batch)
-        names, inflow = {reading.channel for reading in batch.readings}, self.meter.inflow
-        if not names.isdisjoint(self.meter.channel_names):
+        names = {reading.channel for reading in batch.readings}
+        if of_current := not names.isdisjoint(self.meter.channel_names):
             self.meter.observe(now, wait_for_both=True)
         touched = [
             line
             for line in self.lines.values()
-            if self.meter.inflow != inflow or not names.isdisjoint(line.estimator.channel_names)
+            if of_current or not names.isdisjoint(line.estimator.channel_names)
         ]
         for line in touched:
             line.observe(now)

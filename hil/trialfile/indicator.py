@@ -39,6 +39,7 @@ class Indicator:
 
     def snap(self, setting: float, low: float = -math.inf, high: float = math.inf) -> float:
         """The nearest setting within a range that can be read off the indicator."""
+        setting = max(low, min(setting, high))
         mark = self._mark(setting)
         near = (round(self.conversion.forward(m * self.step), 6) for m in range(mark - 1, mark + 2))
         allowed = [each for each in near if low <= each <= high]

@@ -33,7 +33,7 @@ class Ship:
     slack: float = 0.0
 
     def shaft_knm(self, pitch=None, rpm=None):
-        pitch, rpm = self.pitch if pitch is None else pitch, rpm or self.rpm
+        pitch, rpm = self.pitch if pitch is None else pitch, rpm or self.rpm or 1e-6
         blades = pitch - self.offset - self.slack_at(pitch)
         rev_s = rpm / 120
         advance, angle = self.current / (abs(rev_s) * 2.9), math.radians(self.angle)
@@ -42,7 +42,7 @@ class Ship:
         return kq * 1025 * rev_s * abs(rev_s) * 2.9**5 / 1e3
 
     def torque_pct(self, pitch=None, rpm=None):
-        generator_knm = self.generator_kw / 0.95 / ((rpm or self.rpm) * math.pi / 30)
+        generator_knm = self.generator_kw / 0.95 / ((rpm or self.rpm or 1e-6) * math.pi / 30)
         return 100 * abs(self.shaft_knm(pitch, rpm) / 1.96 + generator_knm) / RATED_KNM
 
     def slack_at(self, pitch):

@@ -111,7 +111,7 @@ def test_fixed_pitch_moves_the_rpm_and_says_what_is_held():
     bench.run(2)
     assert bench.advice.action == "rpm"
     assert bench.advised_pct == approx(100, abs=0.5)
-    assert "Holding torque" in bench.advice.reason
+    assert "holds the torque" in bench.advice.reason
 
 
 def test_fixed_pitch_stops_at_the_rpm_limit_and_says_what_can_be_reached():

@@ -179,3 +179,39 @@ def test_a_meter_out_of_the_water_is_bad(recordings):
     assert not any(ok for time, ok in good.items() if time > "13:02")
     assert "from torque alone" in bench.advice.reason
     assert bench.advised_pct == approx(100, abs=1)
+
+
+def test_torque_that_the_pitch_keeps_exactly_constant_is_not_frozen():
+    ship = Ship().at_load(100)
+    bench = Bench(ship, hz=1, spoil={"main.shaft_torque": ship.shaft_knm()})
+    for second in range(60):
+        ship.current = second / 30
+        ship.at_load(100)
+        bench.step()
+        assert bench.advice.action != "none"
+
+
+@pytest.mark.parametrize("hz", [0.1, 1])
+@pytest.mark.parametrize("change", [{"current": 0.0}, {"generator_kw": 150.0}, {"pitch": 0.85}])
+def test_a_jump_that_the_torque_confirms_is_believed_at_once(change, hz):
+    bench = Bench(Ship(current=1.5).at_load(100), hz=hz)
+    bench.run(10 / hz)
+    vars(bench.ship).update(change)
+    bench.step()
+    assert bench.advice.direction == -1
+    assert bench.advised_pct == approx(100, abs=2.5)
+
+
+def test_one_low_row_in_a_slow_log_asks_for_no_overload():
+    bench = Bench(Ship().at_load(100), hz=1 / 60)
+    bench.run(600)
+    bench.spoil = {"main.shaft_torque": 0.7 * bench.ship.shaft_knm()}
+    assert bench.run(60) == [approx(100, abs=1)]
+
+
+def test_a_stage_that_the_tide_has_made_needless_gives_way_to_the_target():
+    bench = Bench(Ship(current=1.5).at_load(83))
+    for second in range(60):
+        bench.ship.current = 1.5 - second / 60
+        bench.run(1)
+    assert bench.advised_pct == approx(100, abs=1)

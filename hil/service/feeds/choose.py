@@ -53,6 +53,8 @@ async def _run(trial: TrialFile, options: RunOptions, stack: AsyncExitStack) -> 
     mode: Mode = "simulated" if options.simulate else "live"
     speed = options.speed
     virtual = speed is None or speed > FASTEST_ON_SOCKETS
+    if speed is None and options.headless and not trial.step and not options.duration_s:
+        raise InputError(f"{options.trial} has no [[step]], so it would never end. Add --duration.")
     # Both are made only to be checked, so that a refusal leaves no empty record behind.
     if options.scenario:
         load_scenario(options.scenario, wired_for_a_dry_run(trial, options.hold))
@@ -65,7 +67,7 @@ async def _run(trial: TrialFile, options: RunOptions, stack: AsyncExitStack) -> 
     dry = opening.dry_run(trial) if options.simulate else None
     if dry and virtual:
         return Rehearsal(opening, dry, speed)
-    clock = WallClock(speed or 1.0, opening.start_s)
+    clock = WallClock(speed or 1.0, opening.start_s, running=False)
     sources = await stack.enter_async_context(dry.on_the_wire(clock)) if dry else trial.source
     trial = dry.trial if dry else trial
     return WiredFeed(opening.session(trial, origins_of(trial, sources), dry), sources, clock, dry)

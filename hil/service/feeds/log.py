@@ -51,7 +51,9 @@ class LogReplay(Replay):
             for name, c in log.channels.items()
         }
         started = started_event(self._trial, "replay", channels, unattended=True)
-        yield Entry(0.0, start_ms, replace(started, simulated=log.simulated, origin=file))
+        yield Entry(
+            0.0, start_ms, replace(started, simulated=log.simulated, origin=file, bounded=True)
+        )
         for batch in log.batches():
             yield batch
             yield Tick(batch.at, start_ms + round(batch.at * 1000))

@@ -22,15 +22,18 @@ from hil.version import VERSION
 class RecordReplay(Replay):
     def __init__(self, options: RecordOptions) -> None:
         path = Path(options.record)
-        self._record = Record(path)
-        self._altered = verify(path).fault
+        verdict = verify(path)
+        self._altered = verdict.fault
+        self._record = Record(path, verdict.intact_entries)
         if next(self._record.entries(), None) is None:
             raise InputError(f"{path}: this record holds nothing to replay.")
         self._earlier: list[Entry] = []
         self._comparison = Comparison()
         super().__init__(options.speed, stay_open=not options.headless)
         if self._altered:
-            self.notes = [f"This record fails verification. {self._altered}"]
+            self.notes = [
+                f"This record fails verification, so only its start is played. {self._altered}"
+            ]
 
     def closing_notes(self) -> list[str]:
         self._comparison.end_run(self.session.now)

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from drivers.clock import Clock
+from drivers.clock import WallClock
 from drivers.errors import LinkError
 from drivers.links import Links
 from drivers.sources import SourceSpec
@@ -25,7 +25,11 @@ class WiredFeed(Feed):
     real_time = True
 
     def __init__(
-        self, session: Session, sources: Sequence[SourceSpec], clock: Clock, dry: "DryRun | None"
+        self,
+        session: Session,
+        sources: Sequence[SourceSpec],
+        clock: WallClock,
+        dry: "DryRun | None",
     ) -> None:
         self.session, self.dry, self._clock = session, dry, clock
         file = session.trial.file
@@ -39,6 +43,7 @@ class WiredFeed(Feed):
         return describe_wiring(self.session.trial.file, self._links.feeds, self.now())
 
     async def run(self, audience: Audience) -> None:
+        self._clock.start()  # starting up is no part of the trial
         async with asyncio.TaskGroup() as tasks:
             reading = tasks.create_task(self._links.run(self.session.receive))
             while await self._tick(audience, tasks):

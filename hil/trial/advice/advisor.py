@@ -137,20 +137,25 @@ class Advisor:
         stage_load = self._load_at(target, stage)
         way = math.copysign(1, self._goal.load_pct - self._stage_from)
         start = self._start_load(target, load)
-        # The next stage waits until the torque meter has had its say on this one.
-        reached = (
-            way * (start - stage_load) > -1 and self._estimator.at_rest and not self._speed.off
-        )
-        overshoots = way * (stage_load - self._goal.load_pct) > 0
+        if way * (stage_load - self._goal.load_pct) > 0:
+            return True  # it has turned out to overshoot
+        reached = way * (start - stage_load) > -1 and not self._speed.off
+        needless = self._miss(start) <= self._whole_pct
+        outdated = abs(stage_load - stage.load_pct) > _LEAST_STAGE_PCT
         abandoned = way * (start - self._stage_from) < -self._whole_pct
-        return reached or overshoots or abandoned
+        # The next stage waits until the torque meter has had its say on this one.
+        return self._estimator.at_rest and (reached or needless or outdated or abandoned)
 
     def _plan_goal(self, now: float, target: Target) -> None:
         self._goal, self._goal_at = self._plan(target, None), now
 
     def _plan(self, target: Target, load_pct: float | None) -> Setting:
+        """For the target, or for a stage at this load on the way to it."""
         running_rpm = self._speed.rpm if self._speed.left_alone else None
-        return self._planner.setting(target, self._estimator.torque_pct, load_pct, running_rpm)
+        rising = load_pct is not None and load_pct < self._goal.load_pct
+        model = self._estimator.highest_torque_pct if rising else self._estimator.torque_pct
+        setting = self._planner.setting(target, model, load_pct, running_rpm)
+        return setting._replace(load_pct=self._load(target, *setting[:2]))
 
     def _wrong_way(self, target: Target) -> bool:
         rpm, pitch = self._levers
@@ -185,5 +190,5 @@ class Advisor:
         fastest *= self._shaft.engine.rated_rpm
         if self._controllable:
             pitch = self._indicator.snap(pitch, *self._shaft.propeller.pitch_range)
-        rpm = self._tachometer.snap(max(-fastest, min(rpm, fastest)), -fastest, fastest)
+        rpm = self._tachometer.snap(rpm, -fastest, fastest)
         return setting._replace(engine_rpm=rpm, pitch_ratio=pitch)

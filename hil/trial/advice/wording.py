@@ -87,4 +87,4 @@ def effect_of_current(torque_ratio: float) -> str:
 def what_is_held(target: Target) -> str:
     """A fixed-pitch ship cannot restore torque and power together."""
     other = "power" if target.quantity == "torque" else "torque"
-    return f"Holding {target.quantity}, not {other}."
+    return f"Rpm holds the {target.quantity}; {other} will vary."

@@ -37,6 +37,7 @@ class CurrentMeter:
     def __init__(self, channels: Channels, heading_deg: float | None) -> None:
         self.inflow: Inflow | None = None
         self.current: Current | None = None  # the same, as speed and angle
+        self.held_back: Inflow | None = None  # the last reading, if it was taken for a spike
         self.heading_deg = heading_deg  # the last one known: a moored ship keeps it
         self._channels = channels
         self._form = wired_form(channels)
@@ -57,7 +58,7 @@ class CurrentMeter:
             self._sampled = stamps
             self._sample(now)
         if not all(channel.usable(now) for channel in pair):
-            self.inflow = self.current = None
+            self.inflow = self.current = self.held_back = None
 
     def _sample(self, now: float) -> None:
         assert self._form is not None
@@ -75,11 +76,25 @@ class CurrentMeter:
         if sum(self._wild) >= _WILD_COUNT or not any(self._wild):
             for channel in pair:
                 channel.doubt = _WILD_DOUBT if any(self._wild) else ""
-        if not wild and not pair[0].doubt:
+        if pair[0].doubt:
+            return
+        if not wild:
             for tracker, component in zip(self._components, raw, strict=True):
                 tracker.update(component, now)
-            self.inflow = Inflow(*(tracker.value for tracker in self._components))
-            self.current = Current(self.inflow.speed, self.inflow.angle_deg)
+            self._publish()
+        spike = wild or any(tracker.held_back is not None for tracker in self._components)
+        self.held_back = raw if spike else None
+
+    def believe(self, inflow: Inflow) -> None:
+        """The torque has shown that the reading held back was true."""
+        for tracker, component in zip(self._components, inflow, strict=True):
+            tracker.believe(component)
+        self.held_back, self._wild[-1] = None, False
+        self._publish()
+
+    def _publish(self) -> None:
+        self.inflow = Inflow(*(tracker.value for tracker in self._components))
+        self.current = Current(self.inflow.speed, self.inflow.angle_deg)
 
     def _as_inflow(self, first: float, second: float, now: float) -> Inflow | None:
         assert self._form is not None

@@ -1,5 +1,6 @@
 """One shaft line's readings, turned into a model of what any lever setting would do."""
 
+import math
 from statistics import fmean, median
 
 from hil.status.snapshot import Current
@@ -13,8 +14,9 @@ from simulators.models.propeller.model import Inflow
 from simulators.models.propeller.spec import Fit
 from simulators.models.steady import Conditions, SteadyShaft
 
-TURNING_PCT = 8.0  # of rated rpm; slower, the advance ratio means nothing
-
+_TURNING = 0.08  # of rated rpm; slower, the advance ratio means nothing
+_STILL_PITCH = 0.004  # P/D between two lessons
+_LIGHTEST = 0.8  # the least that a real propeller takes, of the model's torque
 _NO_FIT = Fit()
 _LESSON_S = 0.45  # readings are pooled for this long, and then learnt from as one
 # Beyond both of these, a reading is a wiring mistake and not a heavy or light propeller.
@@ -27,7 +29,7 @@ class Estimator:
         self._steady = steady
         self._gauge = Gauge(shaft, channels)
         self._learner = Learner(steady)
-        self._watches = [FreezeWatch(c, self._lever_load) for c in self._gauge.torque_channels]
+        self._watches = [FreezeWatch(c, self._by_model) for c in self._gauge.torque_channels]
         rpm, power = shaft.engine.rated_rpm, shaft.engine.rated_power_kw
         self._trackers = {
             "rpm": Tracker(1e-4 * rpm, 1e-3 * rpm, spike=0.02 * rpm),
@@ -36,7 +38,7 @@ class Estimator:
         }
         self._pool: list[tuple[float, float]] = []  # (torque, the model's at the raw levers)
         self._pooled_at: float | None = None
-        self._learnt_at = self._learnt_load = float("-inf")
+        self._learnt_at = self._learnt_load = self._learnt_pitch = -math.inf
         self.blind = True  # there is no current reading
         self._absurd = ""
         self._absurd_lessons = self._lessons_at_rest = 0
@@ -49,6 +51,12 @@ class Estimator:
     @property
     def doubt_pct(self) -> float:
         return self._learner.doubt_pct
+
+    @property
+    def turning(self) -> bool:
+        """As last read, and as smoothed."""
+        slowest = min(abs(self.load.engine_rpm or 0.0), abs(self.at.engine_rpm))
+        return slowest >= _TURNING * self._steady.shaft.engine.rated_rpm
 
     @property
     def at_rest(self) -> bool:
@@ -66,6 +74,14 @@ class Estimator:
     def torque_pct(self, engine_rpm: float, pitch_ratio: float) -> float:
         """The steady engine torque that these lever settings would give now."""
         return self._learner.torque_pct(Operating(engine_rpm, pitch_ratio, *self.at[2:]))
+
+    def highest_torque_pct(self, engine_rpm: float, pitch_ratio: float) -> float:
+        """The same for a long way up, where a flat slope learnt here cannot be relied on."""
+        there = Operating(engine_rpm, pitch_ratio, *self.at[2:])
+        rise = self._by_model(there) - self._by_model(self.at)
+        return max(
+            self._learner.torque_pct(there), self._learner.torque_pct(self.at) + _LIGHTEST * rise
+        )
 
     def estimate(self, current: Current | None) -> Estimate | None:
         if self.trouble:
@@ -87,23 +103,55 @@ class Estimator:
         if load.engine_rpm is not None and load.pitch_ratio is not None:
             for watch in self._watches:
                 doubt = watch.channel.doubt
-                watch.observe(load.engine_rpm, load.pitch_ratio)
+                watch.observe(Operating(load.engine_rpm, load.pitch_ratio, *self.at[2:]))
                 if doubt != watch.channel.doubt:
                     self.load = self._gauge.read(now)
             load = self.load
         self.trouble = self._gauge.trouble(now)
-        if not self.trouble and (load.rpm_pct or 0.0) < TURNING_PCT:
+        if not self.trouble and not self.turning:
             self.trouble = "The shaft is not turning."
         if self.trouble:
             self._pool.clear()
             return
+        self._believe_jumps()
         self._pool_reading(now, load)
         self.trouble = self._absurd
-        if not self.trouble and self.doubt_pct == float("inf"):
+        if not self.trouble and self.doubt_pct == math.inf:
             self.trouble = "Waiting for a torque reading that can be believed."
 
-    def _lever_load(self, engine_rpm: float, pitch_ratio: float) -> float:
-        return self._steady.torque_pct(engine_rpm, pitch_ratio, Conditions())
+    def torque_confirms(self, jumped: Operating) -> bool:
+        """Whether a jump in another reading shows in the torque too, and so is no spike."""
+        measured = self.load.torque_pct
+        if measured is None or self.trouble:
+            return False
+        without = abs(measured - self._learner.torque_pct(self.at))
+        return abs(measured - self._learner.torque_pct(jumped)) < without / 2 - 0.5
+
+    def _by_model(self, at: Operating) -> float:
+        conditions = Conditions(at.inflow, at.generator_kw)
+        return self._steady.torque_pct(at.engine_rpm, at.pitch_ratio, conditions)
+
+    def _believe_jumps(self) -> None:
+        jumps = {
+            field: tracker.held_back
+            for field, tracker in zip(Operating._fields, self._trackers.values(), strict=False)
+            if tracker.held_back is not None
+        }
+        # Torque on the propeller shaft cannot vouch for the generator. Taking a rise of its
+        # load at its word can only shed load; a fall has to wait.
+        if jumps.get("generator_kw", math.inf) < self.at.generator_kw:
+            del jumps["generator_kw"]
+        if not jumps:
+            return
+        rpm, pitch, generator_kw = (
+            jumps.get(f, getattr(self.at, f)) for f in Operating._fields[:3]
+        )
+        jumped = Operating(rpm, pitch, generator_kw, self.at.inflow)
+        if self.torque_confirms(jumped):
+            self.at, self.revision = jumped, self.revision + 1
+            for field, tracker in zip(Operating._fields, self._trackers.values(), strict=False):
+                if field in jumps:
+                    tracker.believe(jumps[field])
 
     def _smooth(self, load: Load, inflow: Inflow | None) -> None:
         smoothed = list(self.at[:3])
@@ -127,8 +175,7 @@ class Estimator:
     def _pool_reading(self, now: float, load: Load) -> None:
         channel = self._gauge.used["torque"]
         assert channel and load.engine_rpm and load.pitch_ratio is not None
-        suspect = any(watch.suspect and watch.channel is channel for watch in self._watches)
-        if channel.at == self._pooled_at or suspect or load.torque_pct is None:
+        if channel.at == self._pooled_at or channel.suspect or load.torque_pct is None:
             return
         self._pooled_at = channel.at
         generator_kw = self.at.generator_kw if load.generator_kw is None else load.generator_kw
@@ -147,7 +194,9 @@ class Estimator:
         self._pool.clear()
         smoothed = self._learner.torque_pct(self.at)
         moved = abs(smoothed - self._learnt_load) if now - self._learnt_at < 3 else 0.0
-        self._learnt_at, self._lessons_at_rest = now, self._lessons_at_rest + 1 if moved < 1 else 0
+        still = moved < 1 and abs(self.at.pitch_ratio - self._learnt_pitch) < _STILL_PITCH
+        self._lessons_at_rest = self._lessons_at_rest + 1 if still else 0
+        self._learnt_at, self._learnt_pitch = now, self.at.pitch_ratio
         if self._believable(modelled + error, measured):
             slip = moved / 2 + max(abs(modelled - smoothed) - 1, 0.0)
             self._learner.learn(now, smoothed + error, self.at, slip, self.blind)
@@ -155,17 +204,16 @@ class Estimator:
         self.revision += 1
 
     def _believable(self, torque_pct: float, measured: float) -> bool:
-        rpm, pitch, generator_kw, inflow = self.at
-        in_all = expected = self._steady.torque_pct(rpm, pitch, Conditions(inflow))
-        if generator_kw:
-            in_all = self._steady.torque_pct(rpm, pitch, Conditions(inflow, generator_kw))
+        in_all = expected = self._by_model(self.at)
+        if self.at.generator_kw:
+            expected = self._by_model(self.at._replace(generator_kw=0.0))
         propeller = torque_pct - (in_all - expected)
         near = abs(propeller - expected) < _ABSURD_POINTS
         if near or expected / _ABSURD_FACTOR < propeller < expected * _ABSURD_FACTOR:
             self._absurd, self._absurd_lessons = "", 0
             return True
         self._absurd_lessons += 1
-        if self._absurd_lessons > 2 or self.doubt_pct == float("inf"):
+        if self._absurd_lessons > 2 or self.doubt_pct == math.inf:
             self._absurd = (
                 f"Torque reads {measured:.0f} % where this rpm and pitch should give about "
                 f"{in_all:.0f} %. Check the units with hil check."

@@ -48,7 +48,10 @@ class Gauge:
             rpm *= shaft.gear_ratio
         pitch = self._value("pitch") if "pitch" in self.used else shaft.propeller.pitch_ratio
         generator_kw = self._value("generator power") if self._wired["generator power"] else 0.0
-        shaft_knm, torque_pct = self._torques(rpm, generator_kw)
+        backward = rpm is not None and rpm < 0
+        if rpm is not None and shaft.propeller.controllable:
+            rpm = abs(rpm)  # it never reverses: a minus sign is only a left-handed shaft
+        shaft_knm, torque_pct = self._torques(rpm, generator_kw, backward)
         if rpm is None:
             return Load(None, pitch, generator_kw, shaft_knm, torque_pct, None, None)
         share = abs(rpm) / shaft.engine.rated_rpm
@@ -75,7 +78,7 @@ class Gauge:
         return channel.value if channel else None
 
     def _torques(
-        self, rpm: float | None, generator_kw: float | None
+        self, rpm: float | None, generator_kw: float | None, backward: bool
     ) -> tuple[float | None, float | None]:
         """On the propeller shaft in kNm, and at the engine in percent."""
         torque_knm = self._value("torque")
@@ -83,7 +86,7 @@ class Gauge:
             return None, None
         turning = -1 if rpm is not None and rpm < 0 else 1
         # Some meters sign astern torque and some do not.
-        torque_nm = 1e3 * (-abs(torque_knm) if turning < 0 else torque_knm)
+        torque_nm = 1e3 * (turning * abs(torque_knm) if backward else torque_knm)
         known = generator_kw is not None and (rpm is not None or generator_kw == 0)
         across = (rpm or 0.0, generator_kw or 0.0)
         if self.used["torque"] is self._shaft_torque:

@@ -39,6 +39,7 @@ _LEAST_TRAVEL = 0.03  # of the same: trimming the load to and fro is no travel
 _LEAST_PLAY = 0.001  # P/D; keeps the side that the blades rest on defined when there is none
 _RPM_JITTER, _PITCH_JITTER, _CURRENT_JITTER_M_S = 0.004, 0.0015, 0.25
 _NUDGE = 1e-4
+_IDENTITY = np.eye(len(_DOUBT))
 _FIT_NAMES = tuple(Fit.model_fields)
 
 
@@ -57,7 +58,7 @@ class Learner:
         level, *rest = steady.shaft.propeller.fit.numbers
         self._state = np.array([math.log(level), *rest, 0.0, 0.0])
         self._covariance = np.diag(_DOUBT**2)
-        self._surprise = Surprise(noise=0.7, least_noise=0.1, spike=3.0, patience_s=2.5)
+        self._surprise = Surprise(0.7, least_noise=0.1, spike=3.0, patience_s=2.5, risky_fall=8.0)
         self._fit, self._play = self._fit_of(self._state.tolist()), 0.0
         self._pitch: float | None = None  # as last indicated
         self._side = 0.0  # 1: the blades trail a rising pitch by all the play; -1: a falling one
@@ -74,7 +75,7 @@ class Learner:
 
     @property
     def fit_spread(self) -> dict[str, float]:
-        spread = np.sqrt(np.diag(self._covariance)[:PLAY]).tolist()
+        spread = np.sqrt(np.abs(np.diag(self._covariance)[:PLAY])).tolist()
         spread[LOG_LEVEL] *= self._fit[0]
         return dict(zip(_FIT_NAMES, spread, strict=True))
 
@@ -93,24 +94,26 @@ class Learner:
         per_drift = max(abs(gradient[DRIFT]), 5.0)
         self._age(now, (_BLIND_DRIFT_WANDER_PCT if blind else _DRIFT_WANDER_PCT) / per_drift)
         self._bend(self._steady.propeller.log_bollard(at.pitch_ratio))
-        own_variance = float(gradient @ self._covariance @ gradient)
+        own_variance = abs(float(gradient @ self._covariance @ gradient))
         opening = self._surprise.weigh(torque_pct - predicted, own_variance + slip**2, now)
         if opening is None:
             return
-        self._covariance[DRIFT, DRIFT] += opening / per_drift**2
+        self._covariance[DRIFT, DRIFT] += min(opening / per_drift**2, 1.0)
         noise = self._surprise.noise_variance + slip**2
         prior = self._state
         # A large error is taken in several passes, or the model's curvature would misplace it.
         for passes_left in range(3, -1, -1):
             leverage = self._covariance @ gradient
-            own_variance = float(gradient @ leverage)
+            own_variance = abs(float(gradient @ leverage))
             gain = leverage / (own_variance + noise)
             error = torque_pct - predicted + float(gradient @ (self._state - prior))
             self._adopt(prior + gain * error)
             if abs(torque_pct - predicted) < 3 or not passes_left:
                 break
             predicted, gradient = self.torque_pct(at), self._gradient_at(at)
-        self._covariance -= np.outer(gain, leverage)
+        # Joseph's form: the plain one turns negative by rounding after a huge surprise.
+        kept = _IDENTITY - np.outer(gain, gradient)
+        self._covariance = kept @ self._covariance @ kept.T + noise * np.outer(gain, gain)
         self.doubt_pct = math.sqrt(own_variance * noise / (own_variance + noise))
 
     def keep_load_across(self, before: Operating, after: Operating) -> None:

@@ -14,7 +14,15 @@ _BIAS_WATCHES = ((0.25, 1.0, 1.0), (0.05, 0.4, 0.5))
 class Surprise:
     """Weighs a Kalman filter's errors: how noisy is the sensor, and has the truth moved?"""
 
-    def __init__(self, noise: float, least_noise: float, spike: float, patience_s: float) -> None:
+    def __init__(
+        self,
+        noise: float,
+        least_noise: float,
+        spike: float,
+        patience_s: float,
+        risky_fall: float = math.inf,  # doubted once, however long the silence before it
+    ) -> None:
+        self._risky_fall = risky_fall
         self.noise_variance = noise**2
         self._least_variance = least_noise**2
         self._spike = spike
@@ -31,7 +39,8 @@ class Surprise:
         expected = own_variance + self.noise_variance
         far = abs(error) > max(self._spike, _SPIKE_SIGMAS * math.sqrt(expected))
         silence_s = now - self._believed_at
-        if far and not self._jumping and silence_s < _LONG_SILENCE_S:
+        wary = silence_s < _LONG_SILENCE_S or (error < -self._risky_fall and silence_s < math.inf)
+        if far and wary and not self._jumping:
             first, self._doubting = not self._doubting, True
             if first or silence_s < self._patience_s:
                 return None
@@ -63,9 +72,14 @@ class Tracker:
     def __init__(self, wander: float, noise: float, spike: float, patience_s: float = 1.1) -> None:
         self.value = self._announced = 0.0
         self.at: float | None = None
+        self.held_back: float | None = None  # the last sample, if it was taken for a spike
         self._wander = wander
         self._variance = 0.0
         self._surprise = Surprise(noise, wander, spike, patience_s)
+
+    def believe(self, sample: float) -> None:
+        """Another sensor has shown that this was no spike."""
+        self.value, self._variance, self.held_back = sample, self._surprise.noise_variance, None
 
     def update(self, sample: float, at: float) -> bool:
         """Says whether the value has moved by more than it would in a quiet minute."""
@@ -74,11 +88,13 @@ class Tracker:
         silence_s = math.inf if self.at is None else abs(at - self.at)
         self.at = at
         if silence_s > _LONG_SILENCE_S:
-            self.value, self._variance = sample, self._surprise.noise_variance
+            self.believe(sample)
         else:
             self._variance += self._wander**2 * silence_s
         error = sample - self.value
-        if (opening := self._surprise.weigh(error, self._variance, at)) is not None:
+        opening = self._surprise.weigh(error, self._variance, at)
+        self.held_back = sample if opening is None else None
+        if opening is not None:
             variance = self._variance + opening
             gain = variance / (variance + self._surprise.noise_variance)
             self.value += gain * error
