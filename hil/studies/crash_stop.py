@@ -62,6 +62,8 @@ class CrashStop(Findings, frozen=True, kw_only=True):
     paper: dict[str, Stop] | None  # for the paper's own tanker: its figures, and ours for its case
 
 
+_SLENDERNESS = (2.5, 11.0)  # length over the cube root of displacement: a tug's, a catamaran's
+
 # Rumb, Payusov and Chikhachev, with the fuel rack fixed. Their shaft ends at 80 of 134 rpm.
 _PAPER_ENGINE = (12_360, 134)
 _PAPER = {
@@ -79,12 +81,7 @@ class _Run(NamedTuple):
 
 def crash_stop(trial: TrialFile, orders: Orders) -> tuple[CrashStop, list[Sample]]:
     trial.require("shaft")
-    length = trial.hull.length_m
-    if length is None:
-        raise InputError(
-            f"{trial.document.name}: this study needs length_m under [hull]; "
-            "give displacement_t and service_speed_kn too if you know them."
-        )
+    length = _length_m(trial)
     stop, track, peak_torque_pct, trips = _run(trial, orders, length)
     paper = None
     if [(s.engine.rated_power_kw, s.engine.rated_rpm) for s in trial.shaft] == [_PAPER_ENGINE]:
@@ -105,6 +102,25 @@ def crash_stop(trial: TrialFile, orders: Orders) -> tuple[CrashStop, list[Sample
         conclusion=" ".join(_conclusion(trial, stop, track, trips, orders)),
         assumed=_assumed(trial).listed,
     ), track
+
+
+def _length_m(trial: TrialFile) -> float:
+    """The verdict goes as her mass over her length, so neither may be a guess or a slip."""
+    hull = trial.hull
+    if not hull.length_m or not (hull.displacement_t or (hull.breadth_m and hull.draught_m)):
+        raise InputError(
+            f"{trial.document.name}: this study needs length_m under [hull], with displacement_t, "
+            "or with breadth_m and draught_m. Give service_speed_kn too if you know it."
+        )
+    tonnes = defaults.displacement_t(trial.ship)
+    shortest, longest = (ratio * math.cbrt(tonnes) for ratio in _SLENDERNESS)
+    if not shortest <= hull.length_m <= longest:
+        raise InputError(
+            f"{trial.document.name}: hull.length_m is {hull.length_m:g}, where ships of "
+            f"{tonnes:g} t are {shortest:.3g} to {longest:.3g} m long. "
+            "Check the figures and their units."
+        )
+    return hull.length_m
 
 
 def _run(trial: TrialFile, orders: Orders, length_m: float) -> _Run:
@@ -202,7 +218,7 @@ def _assumed(trial: TrialFile) -> Assumptions:
     wake, deduction = defaults.wake_and_deduction(ship)
     resistance_kn = Plant(ship, moored=False).hull.service_resistance_n / 1e3
     for key, estimate, basis in (
-        ("displacement_t", defaults.displacement_t(ship), "from her size, or else her power"),
+        ("displacement_t", defaults.displacement_t(ship), "from her size"),
         ("service_speed_kn", defaults.service_speed_m_s(ship) / M_S_PER_KNOT, "10 % slip"),
         ("resistance_kilonewtons", resistance_kn, "design pitch at rated rpm gives that speed"),
         ("wake_fraction", wake, "usual for the number of screws"),

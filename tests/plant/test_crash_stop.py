@@ -38,10 +38,21 @@ def test_a_slower_hand_lengthens_the_track(governed, option):
 
 def test_a_fixed_pitch_ship_reverses_her_engine_and_is_not_set_beside_the_paper(tmp_path):
     path = tmp_path / "ship.toml"
-    path.write_text(yard_text(*FIXED_PITCH, extra="[hull]\nlength_m = 80"), encoding="utf-8")
+    hull = "[hull]\nlength_m = 80\nbreadth_m = 13\ndraught_m = 5"
+    path.write_text(yard_text(*FIXED_PITCH, extra=hull), encoding="utf-8")
     result = stop(trial=path)
     assert result["min_rpm_pct"] < -50 and result["stop_time_s"] and result["paper"] is None
     assert "hull.displacement_t" in [each["key"] for each in result["assumed"]]
+
+
+@pytest.mark.parametrize(
+    ("hull", "words"),
+    [("length_m = 28", "with displacement_t"), ("length_m = 262\ndisplacement_t = 4000", "units")],
+)
+def test_no_verdict_rests_on_a_guessed_mass_or_a_length_in_feet(tmp_path, hull, words):
+    (tmp_path / "ship.toml").write_text(yard_text(extra=f"[hull]\n{hull}"), encoding="utf-8")
+    status, _, err = hil("study", "crash-stop", tmp_path / "ship.toml")
+    assert status == 2 and words in err
 
 
 def test_table_and_plot(tmp_path):

@@ -176,6 +176,7 @@ def test_a_service_speed_that_she_cannot_keep_gives_way_to_one_that_she_can(tmp_
         (SPEED, f"{SPEED}\nwave_height_m = [[60, 1.5]]", "the value comes first"),
         (SPEED, f"{SPEED}\nfuel_curve = [[0.5, 168], [1, 170]]", "per cent"),
         ("draught_m = 6.3", "draught_m = 63", '"Santa Maria to La Guaira".draught_m'),
+        ("cargo_t = 22500", "cargo_t = 22500000", "displaces"),
         ("course_deg = 205\n", "", "course_deg"),
         ("great_circle_miles = 2107", "great_circle_miles = 3107", "great_circle_miles"),
         ("[[15.1, 7048]]", "[[15.1, 7.048]]", "hull.form.power_curve"),

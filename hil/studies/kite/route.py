@@ -54,6 +54,12 @@ def plan_route(trial: TrialFile, inputs: KiteInputs, assumed: Assumptions) -> Ro
         draught = _draught(trial, leg, place, water.lines)
         ship = UnderWay(water.at_draught(draught), interaction, trial.shaft)
         _require_load(trial, ship, speed, inputs.min_load_pct)
+        if leg.cargo_t > (afloat_t := ship.hull.lines.volume * water.density / 1e3):
+            raise hull.mistake(
+                trial,
+                f"{place}.cargo_t: {leg.cargo_t:g} is more than the {afloat_t:,.0f} t that she "
+                f"displaces at {draught:g} m. Check it, and draught_m.",
+            )
         exposure = _exposure(trial, inputs, leg, place, water.lines, assumed)
         engine = response(ship, speed, inputs.min_load_pct)
         stretches = max(round(leg.miles / inputs.stretch_miles), 1)
