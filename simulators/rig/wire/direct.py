@@ -33,10 +33,6 @@ class DirectWire(Panel, Feeds):
         for feed in self.feeds:
             feed.report()
 
-    @property
-    def next_due_s(self) -> float:
-        return min(self._due_s, default=float("inf"))
-
     def due(self, now: float, values: Values | None = None) -> list[Batch]:
         """One poll, or one round of messages, from each source whose time has come."""
         if values is not None:
