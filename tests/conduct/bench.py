@@ -42,8 +42,8 @@ class Bench:
     def __init__(self, text, values=None, start_s=0.0, stale_after_s=3.0):
         self.trial = trial_from(text)
         self.values = RUNNING | (values or {})
-        origin = ChannelOrigin("", "bench", "", stale_after_s)
-        self.channels = Channels(dict.fromkeys(self.values, origin))
+        self.origins = dict.fromkeys(self.values, ChannelOrigin("", "ECR", "", stale_after_s))
+        self.channels = Channels(self.origins)
         self.now, self.current, self.entries = start_s, None, []
 
     def emit(self, event):
@@ -82,9 +82,9 @@ class Bench:
 
 
 class ProgrammeBench(Bench):
-    def __init__(self, steps, values=None, ship=SHIP, unattended=False, **options):
+    def __init__(self, steps, values=None, ship=SHIP, unattended=False, bounded=False, **options):
         super().__init__(ship + steps, values, **options)
-        self.programme = Programme(self.trial, self.emit, unattended)
+        self.programme = Programme(self.trial, self.emit, unattended, bounded)
         self.extra = {}
 
     def tick(self, moment):

@@ -8,7 +8,7 @@ from hil.status.forecast import Forecast
 from hil.status.requests import Acknowledge
 from hil.status.shaft import Target
 from hil.trial.alarms import Alarms
-from tests.conduct.bench import GENSETS, SHIP, Bench
+from tests.conduct.bench import GENSETS, RUNNING, SHIP, Bench
 
 DIAGRAM = "[shaft.limits.load_diagram]\noverload_allowed_s = 60\noverload_period_s = 600\n"
 LOW_LOAD = "[shaft.limits.low_load]\npoints = [[70, 7], [100, 25]]\nallowed_s = 400\n"
@@ -23,7 +23,7 @@ def peaking_at(torque_pct):
 class AlarmBench(Bench):
     def __init__(self, text="", values=None, target=None, **options):
         super().__init__(SHIP + text, values, **options)
-        self.alarms = Alarms(self.trial, self.emit)
+        self.alarms = Alarms(self.trial, self.emit, self.origins)
         self.shaft = SimpleNamespace(
             target=target, forecast=None, advance_ratio=None, torque_pct=100
         )
@@ -82,6 +82,15 @@ def test_a_channel_has_time_to_connect_before_it_is_missed():
     assert bench.run(9).active == []
     (alarm,) = bench.run(3).alarms.status()
     assert (alarm.id, alarm.severity) == ("sensor.oil.pressure", "warning")
+
+
+def test_a_lost_link_is_one_alarm_and_a_sensor_that_stays_away_is_another():
+    bench = AlarmBench().run(5).run(10, dict.fromkeys(RUNNING))
+    (alarm,) = bench.alarms.status()
+    assert alarm.text.startswith('Source "ECR" lost: main.shaft_torque is stale')
+    bench.run(2, rpm=100.0).run(10, torque=100.0, generator=0.0)
+    assert bench.raised == ["source.ECR", "sensor.main.pitch"]
+    assert bench.active == ["sensor.main.pitch"]
 
 
 def test_an_overload_step_and_the_way_down_from_it_raise_nothing():

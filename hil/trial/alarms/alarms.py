@@ -2,26 +2,24 @@
 
 from collections.abc import Iterable, Mapping
 
-from drivers.reading import Quality
 from hil.status.conduct import Alarm, AreaTimer
-from hil.status.events import AlarmChanged, AreaUsed, Emit, Entry
+from hil.status.events import AlarmChanged, AreaUsed, ChannelOrigin, Emit, Entry
 from hil.status.requests import Acknowledge
 from hil.status.shaft import ShaftStatus
 from hil.status.snapshot import Reply
 from hil.trial.alarms.engine import EngineWatch
 from hil.trial.alarms.panel import Panel, citing
+from hil.trial.alarms.sensors import SensorWatch
 from hil.trial.moment import Moment
-from hil.trialfile.catalogue import HEARTBEAT
 from hil.trialfile.limits import ChannelLimit
 from hil.trialfile.model import Sections
 
-_CONNECTING_S = 10.0  # at the start, before a channel that never came is missed
 _CURRENT_MARGIN = 0.05  # of the model's range, for the meter's noise
 _AT_LOAD_PCT = 10.0
 
 
 class Alarms:
-    def __init__(self, trial: Sections, emit: Emit) -> None:
+    def __init__(self, trial: Sections, emit: Emit, origins: Mapping[str, ChannelOrigin]) -> None:
         self._settings, self._limits = trial.alarms, trial.limit
         self._panel = Panel(emit)
         self._engines = [EngineWatch(s, trial.alarms, self._panel, emit) for s in trial.shaft]
@@ -33,14 +31,9 @@ class Alarms:
             for s in trial.shaft
             if (kw := s.generator and s.generator.rated_power_kw)
         ]
-        self._needed = {limit.channel for limit in trial.limit} | {
-            f"{shaft.name}.{what}"
-            for shaft in trial.shaft
-            for what in ("shaft_torque", "engine_torque", "shaft_rpm", "engine_rpm", "pitch")
-        }
+        self._sensors = SensorWatch(trial, origins, self._panel)
         self._conditions: dict[str, str | None] = {}
         self._inherited: list[str] = []
-        self._lost: set[str] = set()
         self._started_at: float | None = None
         self._longest_gap_s = 0.0
 
@@ -80,7 +73,7 @@ class Alarms:
         for engine in self._engines:
             engine.tick(moment, shafts[engine.name], self._longest_gap_s)
         self._watch_generators(moment)
-        self._watch_sensors(moment, moment.now - self._started_at < _CONNECTING_S)
+        self._sensors.tick(moment, moment.now - self._started_at)
         self._watch_current(moment, shafts)
         for number, limit in enumerate(self._limits):
             self._watch_limit(number, limit, moment)
@@ -101,24 +94,6 @@ class Alarms:
                 settings.generator_delay_s,
                 f"Generator overload on {label}: above {limit * rated_kw / 100:.0f} kW",
             )
-
-    def _watch_sensors(self, moment: Moment, connecting: bool) -> None:
-        for name, channel in moment.channels.items():
-            quality, detail = channel.verdict(moment.now)
-            if quality is Quality.GOOD:
-                if name in self._lost:
-                    self._lost.remove(name)
-                    self._panel.watch(f"sensor.{name}", -1.0, 0.0, 0.0, "")
-            elif not (connecting and channel.at is None) and not _is_order(name):
-                self._lost.add(name)
-                self._panel.watch(
-                    f"sensor.{name}",
-                    1.0,
-                    0.0,
-                    self._settings.sensor_delay_s,
-                    f"Sensor lost: {name} is {quality}" + (f" ({detail})" if detail else ""),
-                    "alarm" if name in self._needed else "warning",
-                )
 
     def _watch_current(self, moment: Moment, shafts: Mapping[str, ShaftStatus]) -> None:
         settings, excess = self._settings, None
@@ -162,7 +137,3 @@ class Alarms:
                     ),
                     limit.severity,
                 )
-
-
-def _is_order(channel: str) -> bool:
-    return channel == HEARTBEAT or channel.endswith((".pitch_order", ".rpm_order"))
