@@ -33,6 +33,16 @@ def _listed(loads: Iterable[float]) -> str:
     return ", ".join(f"{load:g}" for load in loads)
 
 
+def _on(machines: tuple[str, ...]) -> str:
+    return f" on {' and '.join(machines)}" if machines else ""
+
+
+def _watches_long_enough(watch_s: float, *max_recovery_s: float | None) -> None:
+    """Otherwise a value that never recovers would pass."""
+    if watch_s < (least_s := max(limit or 0.0 for limit in max_recovery_s) + 3):
+        raise ValueError(f"watch_s must be {least_s:g} or more, to see a recovery that is too slow")
+
+
 class BaseStep(Spec, ABC):
     name: Name
     clause: Clause = ""
@@ -40,7 +50,7 @@ class BaseStep(Spec, ABC):
     @property
     @abstractmethod
     def wording(self) -> str:
-        """What the step asks for."""
+        """What the step asks for. In a continued record, another wording is another step."""
 
 
 class TimedStep(BaseStep):
@@ -89,6 +99,7 @@ class LoadStep(ShaftStep):
     def wording(self) -> str:
         target = self.target
         words = f"{target.load_pct:g} ± {target.tolerance_pct:g} % {target.quantity}"
+        words += _on(self.shafts)
         words += " astern" if self.astern else ""
         words += f" at {self.rpm_pct:g} % rpm" if self.rpm_pct != 100 else ""
         words += f" with {self.generator_kw:g} kW on the generator" if self.generator_kw else ""
@@ -111,7 +122,7 @@ class LowestSpeed(ShaftStep, TimedStep):
 
     @property
     def wording(self) -> str:
-        return f"{self.rpm_pct:g} % rpm or less for {in_words(self.duration_s)}"
+        return f"{self.rpm_pct:g} % rpm or less{_on(self.shafts)} for {in_words(self.duration_s)}"
 
 
 class Governor(LoadStep):
@@ -124,9 +135,10 @@ class Governor(LoadStep):
     max_interval_s: Positive = 0.3
 
     @model_validator(mode="after")
-    def _has_a_load_to_throw_off(self) -> Self:
+    def _can_be_judged(self) -> Self:
         if self.throw_off == "generator" and not self.generator_kw:
             raise ValueError('give the generator_kw to throw off, or set throw_off = "clutch"')
+        _watches_long_enough(self.watch_s, self.max_recovery_s)
         return self
 
     @property
@@ -151,18 +163,19 @@ class GensetSteps(BaseStep):
     max_interval_s: Positive = 0.3
 
     @model_validator(mode="after")
-    def _steps_can_be_told_apart(self) -> Self:
+    def _can_be_judged(self) -> Self:
         sizes = [abs(b - a) for a, b in zip(self.loads_pct, self.loads_pct[1:], strict=False)]
         if not sizes or min(sizes) <= 2 * self.tolerance_pct:
             raise ValueError(
                 "loads_pct needs two or more loads, "
                 "each more than twice tolerance_pct from the one before"
             )
+        _watches_long_enough(self.watch_s, self.max_recovery_s, self.max_voltage_recovery_s)
         return self
 
     @property
     def wording(self) -> str:
-        return f"sudden steps through {_listed(self.loads_pct)} % load"
+        return f"sudden steps through {_listed(self.loads_pct)} % load{_on(self.gensets)}"
 
 
 class LoadSharing(BaseStep):
@@ -176,7 +189,7 @@ class LoadSharing(BaseStep):
 
     @property
     def wording(self) -> str:
-        return f"in parallel at {_listed(self.loads_pct)} % load"
+        return f"in parallel at {_listed(self.loads_pct)} % load{_on(self.gensets)}"
 
 
 class PitchResponse(ShaftStep):
@@ -198,7 +211,7 @@ class PitchResponse(ShaftStep):
     @property
     def wording(self) -> str:
         ends = f"{self.from_pitch_pct:g} % to {self.to_pitch_pct:g} %"
-        return f"pitch from {ends} and back, each within {self.max_time_s:g} s"
+        return f"pitch{_on(self.shafts)} from {ends} and back, each within {self.max_time_s:g} s"
 
 
 class BarredPassage(ShaftStep):
@@ -208,7 +221,8 @@ class BarredPassage(ShaftStep):
 
     @property
     def wording(self) -> str:
-        return f"up and down through the barred range, each within {self.max_time_s:g} s"
+        passage = f"up and down through the barred range{_on(self.shafts)}"
+        return f"{passage}, each within {self.max_time_s:g} s"
 
 
 class ThrusterRun(TimedStep):
@@ -224,7 +238,8 @@ class ThrusterRun(TimedStep):
 
     @property
     def wording(self) -> str:
-        return f"start, then {self.min_power_pct:g} % power or more for {in_words(self.duration_s)}"
+        power = f"{self.min_power_pct:g} % power or more{_on(self.thrusters)}"
+        return f"start, then {power} for {in_words(self.duration_s)}"
 
 
 class TakeHome(ShaftStep, TimedStep):
@@ -237,7 +252,8 @@ class TakeHome(ShaftStep, TimedStep):
 
     @property
     def wording(self) -> str:
-        return f"{self.motor_kw:g} kW on the shaft motor alone for {in_words(self.duration_s)}"
+        motor = f"{self.motor_kw:g} kW from the shaft motor alone{_on(self.shafts)}"
+        return f"{motor} for {in_words(self.duration_s)}"
 
 
 class ManualCheck(BaseStep):
@@ -277,6 +293,7 @@ class ProgrammeSettings(Spec):
     restart_after_s: NonNegative = 15.0  # a shorter interruption only pauses
     settle_s: float = Field(5.0, ge=1, le=3600)
     settle_timeout_s: Duration = 1800.0
+    max_interval_s: Positive = 90.0  # between readings, for the time between them to count
     mean_s: float = Field(30.0, ge=1, le=600)
     steadiness_pct: Positive = 5.0
     steadiness_window_s: float = Field(600.0, ge=10, le=3600)

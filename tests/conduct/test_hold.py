@@ -73,6 +73,51 @@ def test_a_spike_costs_no_time(step_s):
     assert bench.status.held_s == pytest.approx(held + 60 + step_s)
 
 
+def test_a_spike_does_not_fail_a_short_step():
+    bench = ProgrammeBench(hold(seconds=10))
+    (ended,) = bench.run(20, torque=lambda t: 190.0 if t == 9 else 100.0, step_s=1.0).ended
+    assert ended.outcome == "pass"
+
+
+def test_time_after_the_load_has_slipped_out_is_not_credited():
+    dice = random.Random(1)
+    bench = ProgrammeBench(hold(seconds=40)).run(40, torque=lambda _: dice.gauss(100, 1), step_s=1)
+    held = bench.status.held_s
+    assert bench.run(60, torque=lambda _: dice.gauss(92, 1), step_s=1).status.held_s == held
+
+
+def test_time_on_a_reading_that_may_be_frozen_counts_only_if_it_moves_again():
+    bench = ProgrammeBench(LONG).run(20)
+    held, torque = bench.status.held_s, bench.channels["main.shaft_torque"]
+    torque.suspect = True
+    assert bench.run(5).status.held_s == held
+    torque.suspect = False
+    assert bench.run(1).status.held_s == pytest.approx(held + 6)
+
+
+def test_one_bad_reading_in_five_does_not_stop_the_count_for_good():
+    bench = ProgrammeBench(hold(seconds=30))
+    for second in range(70):
+        bench.channels["main.shaft_torque"].doubt = "" if second % 5 else "garbled"
+        bench.run(1, step_s=1)
+    assert bench.ended[0].outcome == "pass"
+
+
+def test_a_second_torque_meter_that_is_lost_costs_no_time():
+    assert ProgrammeBench(hold(seconds=20), {"main.engine_torque": None}).run(30).ended
+
+
+def test_rows_an_hour_apart_prove_nothing():
+    bench = ProgrammeBench(LONG, unattended=True, stale_after_s=10_800).run(14_400, step_s=3600)
+    assert (bench.ended[0].outcome, bench.ended[0].held_s) == ("not assessed", 0)
+
+
+def test_the_last_step_of_a_log_waits_for_a_load_that_comes_late():
+    bench = ProgrammeBench(hold(), unattended=True, bounded=True, stale_after_s=30)
+    (ended,) = bench.run(2400, torque=50.0, step_s=10).run(100, torque=100.0, step_s=10).ended
+    assert ended.outcome == "pass"
+
+
 def test_scatter_of_four_percent_is_steady():
     dice = random.Random(1)
     bench = ProgrammeBench(LONG).run(900, torque=lambda _: dice.gauss(100, 4), step_s=1.0)

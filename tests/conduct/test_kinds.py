@@ -59,6 +59,8 @@ def test_a_governor_fails_if_the_engine_races_or_stops(peak, after, why):
     [
         (lambda speed, t, at: speed(t), {"step_s": 1.0}, "without a new value"),
         (lambda speed, t, at: speed(t // 1), {}, "without a new value"),  # a slow instrument
+        (lambda speed, t, at: 100 + math.sin(t // 4) / 4, {}, "without a new value"),
+        (lambda speed, t, at: 100.0, {}, "frozen"),
         (lambda speed, t, at: None if 0.5 < t - at < 2 else speed(t), {}, "without a new value"),
         (lambda speed, t, at: speed(t), {"unloading_s": 15}, "not all at once"),
     ],

@@ -3,7 +3,7 @@ import pytest
 
 from hil.status.events import Entry, StepStarted
 from hil.status.requests import GiveVerdict, SetLoad, StepCommand
-from tests.conduct.bench import ProgrammeBench, hold
+from tests.conduct.bench import SHIP, ProgrammeBench, hold
 
 TWO = hold(seconds=20) + hold("Half", "torque_pct = 50", 20)
 MANUAL = '[[step]]\nname = "Stop"\nkind = "manual"\ninstruction = "Press it."\n'
@@ -144,6 +144,20 @@ def test_a_second_kill_loses_nothing_of_the_first_run():
     steps = hold(seconds=900)
     second = continued(ProgrammeBench(steps).run(100), steps, 60).run(100)
     assert continued(second, steps, 60).run(0.2).status.held_s > 180
+
+
+def test_skipping_a_later_step_does_not_cost_the_held_time_at_a_kill():
+    steps = hold(seconds=900) + hold("Later")
+    first = ProgrammeBench(steps).run(50)
+    assert first.ask(StepCommand("skip", 1)).ok
+    assert continued(first.run(10), steps, 60).run(0.2).status.held_s > 50
+
+
+def test_time_held_on_one_shaft_is_not_carried_to_another():
+    ship = SHIP + SHIP.replace('"main"', '"other"')
+    first = ProgrammeBench(hold(more='shafts = ["main"]'), ship=ship).run(70)
+    again = continued(first, hold(more='shafts = ["other"]'), 10, ship=ship)
+    assert (outcomes(first), outcomes(again)) == ([["pass"]], [[]])
 
 
 def test_a_kill_is_an_interruption_to_a_step_that_restarts():

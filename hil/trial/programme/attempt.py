@@ -4,6 +4,7 @@ A script is a generator that yields once for each tick, so a test reads in the o
 the crew does it. It leaves its figures on the attempt, and they decide the verdict.
 """
 
+import math
 from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import Literal, TypeVar
@@ -11,6 +12,7 @@ from typing import Literal, TypeVar
 from hil.status.conduct import Outcome
 from hil.status.events import Figure
 from hil.status.requests import GiveVerdict
+from hil.trial.channels import Channel
 from hil.trial.moment import Moment
 from hil.trial.programme.crew import Crew
 from hil.trial.programme.stopwatch import Stopwatch
@@ -20,6 +22,8 @@ from hil.trialfile.model import Sections
 Result = TypeVar("Result")
 Script = Generator[None, None, Result]
 Phase = Literal["waiting", "settling", "holding"]
+
+NOT_MEASURED = "is not measured"  # an obstacle that says so is no fault of the ship
 
 _HANDOVER_S = 1.0  # for the automatic hold's last order to land
 
@@ -48,7 +52,11 @@ class Attempt:
         self.answer: GiveVerdict | None = None
         self.afterwards: list[Callable[[], None]] = []  # run however the attempt ends
         self.timing = False  # the script has reached its timed part
+        # With no one to skip a step, it must end by itself.
+        self.patience_s = trial.programme.settle_timeout_s if unattended else math.inf
         self._waited_s = 0.0
+        self._measured_at = -math.inf
+        self.interval_s = math.inf  # between the last two readings of a hold
 
     def advance(self, moment: Moment, derived: Mapping[str, float]) -> None:
         # A gap in a log is not time in which the crew failed to act.
@@ -98,38 +106,65 @@ class Attempt:
                 raise Concluded("not assessed", f"this was not seen to be done: {prompt}")
             yield
 
+    def in_use(self, alternatives: Sequence[str]) -> Channel | None:
+        """The first of these channels that has a good value now."""
+        moment = self.moment
+        good = (moment.channels[name] for name in alternatives if moment.value(name) is not None)
+        return next(good, None)
+
     def hold(
-        self, required_s: float, channels: Sequence[str], obstacle: Callable[[], str]
+        self,
+        required_s: float,
+        needs: Sequence[Sequence[str]],
+        obstacle: Callable[[], str],
+        doubt: Callable[[], str] = str,
     ) -> Script[None]:
-        """Counts the time in which these channels are measured and nothing stands in the way."""
+        """Counts the time in which one channel of each need is good and nothing stands in the way.
+
+        Time under a `doubt` is kept back, and is lost unless the doubt soon passes.
+        """
         watch, best_s, self._waited_s = self.stopwatch, self.stopwatch.held_s, 0.0
         self.timing = True
-        wired = [self.moment.channels[name] for name in channels]
-        longest_gap_s = max(channel.stale_after_s for channel in wired)
+        blind = 0  # ticks with no measurement less those with one, since the last progress
         while True:
-            lost = next((name for name in channels if self.moment.value(name) is None), None)
-            reason = obstacle()
-            if lost or reason:
-                watch.stop(self.moment.now)
-                reason = f"{lost} is not measured" if lost else reason
-                self.phase, self.prompt = "settling", f"Not counting: {reason}."
-            else:
-                watch.count(min(c.at or 0.0 for c in wired), longest_gap_s, self.derived)
-                self.phase, self.prompt = "holding", ""
+            reason = self._count(needs, obstacle(), doubt())
+            self.phase = "holding" if watch.running else "settling"
+            self.prompt = "" if watch.running else f"Not counting: {reason}."
             if watch.held_s >= required_s:
                 return
+            blind += 1 if NOT_MEASURED in reason else -1
             if watch.held_s > best_s:
-                best_s, self._waited_s = watch.held_s, 0.0
+                best_s, self._waited_s, blind = watch.held_s, 0.0, 0
             elif self.out_of_patience and (reason or watch.held_s < best_s / 2):
                 held = f"held for {best_s:.0f} s of {required_s:g} s"
                 why = reason or "it was interrupted and had to start again"
-                raise Concluded("not assessed" if lost else "fail", f"{held}; {why}")
+                unmeasured = blind > 0 or NOT_MEASURED in reason
+                raise Concluded("not assessed" if unmeasured else "fail", f"{held}; {why}")
             yield
+
+    def _count(self, needs: Sequence[Sequence[str]], obstacle: str, doubt: str) -> str:
+        """Why this tick added nothing; empty if nothing is amiss."""
+        watch, now = self.stopwatch, self.moment.now
+        channels = []
+        for need in needs:
+            if (channel := self.in_use(need)) is None:
+                watch.stop(now)
+                return f"{self.either(*need)} {NOT_MEASURED}"
+            channels.append(channel)
+        at, longest_s = min(c.at or 0.0 for c in channels), self.trial.programme.max_interval_s
+        if at > self._measured_at:
+            self.interval_s, self._measured_at = at - self._measured_at, at
+        if longest_s < self.interval_s < math.inf:
+            obstacle = f"it {NOT_MEASURED} often enough: readings are over {longest_s:g} s apart"
+        if obstacle:
+            watch.stop(now)
+            return obstacle
+        watch.count(at, max(c.stale_after_s for c in channels), self.derived, sure=not doubt)
+        return doubt
 
     @property
     def out_of_patience(self) -> bool:
-        """With no one to skip a step, it must end by itself."""
-        return self.unattended and self._waited_s > self.trial.programme.settle_timeout_s
+        return self._waited_s > self.patience_s
 
     def near(self, channel: str, value: float, tolerance: float) -> bool:
         measured = self.moment.value(channel)

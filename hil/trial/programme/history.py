@@ -71,9 +71,10 @@ class History:
                     unfinished.checkpoints.append(checkpoint)
                 case StepEnded() as ended if self._is_unchanged(ended):
                     self.add(ended)
-                    if unfinished and ended.cut_short:
-                        unfinished.closed = True
-                    else:
+                    if unfinished is None or unfinished.index != ended.index:
+                        continue  # a later step, skipped while this one ran
+                    unfinished.closed = True
+                    if not ended.cut_short:
                         unfinished = None
         return unfinished
 

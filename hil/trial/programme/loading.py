@@ -4,7 +4,8 @@ import math
 from functools import partial
 
 from hil.status.requests import SetLevers
-from hil.trial.programme.attempt import Attempt, Script
+from hil.trial.estimate.gauge import needed_channels
+from hil.trial.programme.attempt import NOT_MEASURED, Attempt, Script
 from hil.trial.programme.steadiness import Steadiness
 from hil.trialfile.shaft import ShaftLine
 from hil.trialfile.steps import LoadStep
@@ -27,7 +28,7 @@ class Loading:
         self._step, self._attempt = step, attempt
         self.shafts = step.shafts_of(attempt.trial.shaft)
         self._gauges = [_Gauge(step, attempt, shaft) for shaft in self.shafts]
-        self.channels = [channel for gauge in self._gauges for channel in gauge.channels]
+        self.needs = [need for gauge in self._gauges for need in gauge.needs]
 
     def prepare(self) -> Script[None]:
         """What no advice does: reversing a fixed-pitch line, and switching the generator."""
@@ -46,9 +47,17 @@ class Loading:
 
     def obstacle(self) -> str:
         """Why the time does not count; to be asked on every tick."""
-        reasons = [(gauge.shaft.name, gauge.obstacle()) for gauge in self._gauges]
-        named = len(self._attempt.trial.shaft) > 1
-        return "; ".join(f"{name}: {why}" if named else why for name, why in reasons if why)
+        return self._joined([gauge.obstacle() for gauge in self._gauges])
+
+    def doubt(self) -> str:
+        """Why the readings that `obstacle` last saw do not bear the load out."""
+        return self._joined([gauge.doubt for gauge in self._gauges])
+
+    def _joined(self, reasons: list[str]) -> str:
+        if len(set(reasons)) == 1 and len(reasons) == len(self._attempt.trial.shaft):
+            return reasons[0]
+        each = zip(self.shafts, reasons, strict=True)
+        return "; ".join(f"{shaft.name}: {why}" for shaft, why in each if why)
 
     def _reverse(self, shafts: list[ShaftLine]) -> Script[None]:
         attempt, sign = self._attempt, -1 if self._step.astern else 1
@@ -86,31 +95,34 @@ class _Gauge:
 
     def __init__(self, step: LoadStep, attempt: Attempt, shaft: ShaftLine) -> None:
         self._step, self._attempt, self.shaft = step, attempt, shaft
-        name = shaft.name
-        self.channels = [
-            attempt.either(f"{name}.engine_torque", f"{name}.shaft_torque"),
-            rpm_channel(attempt, shaft),
-        ]
+        name, needed = shaft.name, needed_channels(shaft)
+        self._torques = needed["torque"]
+        self.needs = [self._torques, needed["rpm"]]
+        if step.astern and shaft.propeller.controllable:
+            self.needs.append(needed["pitch"])
+        for need in self.needs:
+            attempt.either(*need)
         if step.generator_kw:
             attempt.require(f"{name}.generator_power")
-        if step.astern and shaft.propeller.controllable:
-            attempt.require(f"{name}.pitch")
-            self.channels.append(f"{name}.pitch")
-        self._torque = attempt.moment.channels[self.channels[0]]
         self._steadiness = Steadiness(step.target, attempt.trial.programme)
         self._last_at = -math.inf
+        self.doubt = ""
 
     def obstacle(self) -> str:
-        load, at = self._attempt.moment.loads[self.shaft.name], self._torque.at
-        if load.torque_pct is None or load.power_pct is None or at is None:
-            self._steadiness.lose()
-            return "the load is not measured"
-        if at - self._last_at > self._torque.stale_after_s:
-            self._steadiness.lose()
-        self._last_at = at
+        attempt, steadiness = self._attempt, self._steadiness
+        load, torque = attempt.moment.loads[self.shaft.name], attempt.in_use(self._torques)
+        if load.torque_pct is None or load.power_pct is None or not torque or torque.at is None:
+            return f"the load {NOT_MEASURED}"
+        if torque.at - self._last_at > torque.stale_after_s:
+            steadiness.lose()
+        self._last_at = torque.at
         held = load.power_pct if self._step.torque_pct is None else load.torque_pct
-        self._steadiness.add(at, held, load.power_pct)
-        return self._wrong_setting() or self._steadiness.obstacle
+        steadiness.add(torque.at, held, load.power_pct)
+        self.doubt = "the torque reading stands still" if torque.suspect else steadiness.doubt
+        if steadiness.is_wild(held):
+            # If the time is credited after all, this was a spike and has no place in the mean.
+            self.doubt, attempt.derived = "the torque reading is wild", {}
+        return self._wrong_setting() or steadiness.obstacle
 
     def _wrong_setting(self) -> str:
         step, shaft = self._step, self.shaft
@@ -125,6 +137,8 @@ class _Gauge:
             return f"set the engine to {step.rpm_pct * shaft.engine.rated_rpm / 100:.0f} rpm"
         if step.generator_kw is not None and shaft.generator:
             tolerance = step.generator_tolerance_pct * shaft.generator.rated_power_kw / 100
-            if abs((load.generator_kw or 0.0) - step.generator_kw) > tolerance:
+            if load.generator_kw is None:
+                return f"{shaft.name}.generator_power {NOT_MEASURED}"
+            if abs(load.generator_kw - step.generator_kw) > tolerance:
                 return f"put {step.generator_kw:g} kW on the shaft generator"
         return ""

@@ -23,8 +23,13 @@ _PUTTING_BACK_S = 5.0  # machines stay with the crew this long after their test
 
 
 class Programme:
-    def __init__(self, trial: Sections, emit: Emit, unattended: bool) -> None:
-        self._trial, self._emit, self._unattended = trial, emit, unattended
+    """`bounded`: the run ends by itself, so its last step need not be given up to end it."""
+
+    def __init__(
+        self, trial: Sections, emit: Emit, unattended: bool, bounded: bool = False
+    ) -> None:
+        self._trial, self._emit = trial, emit
+        self._unattended, self._bounded = unattended, bounded
         self._steps = trial.step
         self._envelopes = {shaft.name: Envelope(shaft) for shaft in trial.shaft}
         self._history = History(trial.step)
@@ -223,6 +228,8 @@ class Programme:
         restarts = (own or settings.on_interruption) == "restart"
         stopwatch = Stopwatch(index, settings.restart_after_s if restarts else None, self._emit)
         attempt = Attempt(self._trial, moment, self._crew, stopwatch, self._unattended)
+        if self._bounded and self._history.next_open(index) in (None, index):
+            attempt.patience_s = math.inf
         return Running(step, index, self._history.attempts(index) + 1, attempt, self._emit)
 
     def _end(self, moment: Moment, outcome: Outcome, reason: str, cut_short: bool = False) -> None:

@@ -70,6 +70,7 @@ class Steadiness:
         self._settle_s = settings.settle_s
         self._scatter = 0.0
         self.obstacle = "settling"  # empty while the time may count
+        self.doubt = ""  # the latest sample is outside the band, perhaps only by scatter
 
     def add(self, at: float, load_pct: float, power_pct: float) -> None:
         if at <= self._read_at:
@@ -82,6 +83,9 @@ class Steadiness:
         load, power = map(median, zip(*self._readings, strict=True))
         self._readings.clear()
         self.obstacle = self._judge(at, load, power)
+
+    def is_wild(self, load_pct: float) -> bool:
+        return abs(load_pct - self._target.load_pct) > self._target.tolerance_pct + _SPIKE_PCT
 
     def lose(self) -> None:
         """Nothing is known of a gap, so the load must settle again after it."""
@@ -96,6 +100,10 @@ class Steadiness:
         while at - self._present[0][0] > _PRESENT_S:
             self._present.popleft()
         present = median(sample[1] for sample in self._present)
+        furthest = max(present, load, key=lambda one: abs(one - target.load_pct))
+        # Where the scatter is as wide as the band, only the mean can tell.
+        inside = abs(furthest - target.load_pct) <= max(target.tolerance_pct, 3 * self._scatter)
+        self.doubt = "" if inside else self._outside(furthest)
         if abs(present - target.load_pct) > target.tolerance_pct + 3 * self._scatter:
             self._stray(at, power)
             return self._outside(present)
@@ -121,7 +129,7 @@ class Steadiness:
             # It has moved within the band and is quiet again: judge the new level by itself.
             self._power.drop_before(at - _BRIEF_STAY_S)
             self._load.drop_before(at - _BRIEF_STAY_S)
-        if len(self._load.samples) >= _LEAST_FOR_SCATTER:
+        if inside and len(self._load.samples) >= _LEAST_FOR_SCATTER:
             self._scatter = self._load.deviation
         return ""
 

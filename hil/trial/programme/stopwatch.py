@@ -7,6 +7,7 @@ from hil.status.events import Emit, Spread, StepCheckpoint
 
 _CHECKPOINT_S = 2.0
 _TALLIES_S = 20.0
+_LONGEST_DOUBT_S = 8.0
 _DIRECTIONS = ("inflow.angle",)
 
 Tally = tuple[int, float, float, float, float]  # count, mean, squared deviations, low, high
@@ -21,27 +22,34 @@ class Stopwatch:
         self.held_s = 0.0
         self.running = False
         self._tallies: dict[str, Tally] = {}
-        self._saved_at = self._tallies_saved_at = -math.inf
+        self._unproven: list[Mapping[str, float]] = []
+        self._measured_at = self._saved_at = self._tallies_saved_at = -math.inf
 
-    def count(self, measured_at: float, longest_gap_s: float, values: Mapping[str, float]) -> None:
-        if self.running and measured_at - self.spans[-1][1] > longest_gap_s:
+    def count(
+        self, measured_at: float, longest_gap_s: float, values: Mapping[str, float], sure: bool
+    ) -> None:
+        """Time up to a reading that is not `sure` is credited only if a sure one soon follows."""
+        if self.running and (
+            measured_at - self._measured_at > longest_gap_s
+            or (not sure and measured_at - self.spans[-1][1] > _LONGEST_DOUBT_S)
+        ):
             self.stop(measured_at)
         if not self.running:
             self._restart_if_too_late(measured_at)
-            start = max(measured_at, self.spans[-1][1]) if self.spans else measured_at
-            self.spans.append((start, start))
-            self.running = True
-        start, end = self.spans[-1]
-        if measured_at > end:
-            self.held_s = round(self.held_s + measured_at - end, 6)
-            self.spans[-1] = (start, measured_at)
-            self._tally(values)
-            if measured_at - self._saved_at >= _CHECKPOINT_S:
-                self._save(measured_at - self._tallies_saved_at >= _TALLIES_S)
+            if sure:
+                start = max(measured_at, self.spans[-1][1]) if self.spans else measured_at
+                self.spans.append((start, start))
+                self.running, self._measured_at = True, start
+        elif measured_at > self._measured_at:
+            self._measured_at = measured_at
+            self._unproven.append(values)
+            if sure:
+                self._credit(measured_at)
 
     def stop(self, now: float) -> None:
         if self.running:
             self.running = False
+            self._unproven.clear()
             if self.spans[-1][0] == self.spans[-1][1]:
                 self.spans.pop()
             else:
@@ -68,6 +76,16 @@ class Stopwatch:
                 mean, low, high = mean % 360, low % 360, high % 360
             spreads[name] = Spread(mean, math.sqrt(squares / count), low, high)
         return spreads
+
+    def _credit(self, until: float) -> None:
+        start, end = self.spans[-1]
+        self.held_s = round(self.held_s + until - end, 6)
+        self.spans[-1] = (start, until)
+        for values in self._unproven:
+            self._tally(values)
+        self._unproven.clear()
+        if until - self._saved_at >= _CHECKPOINT_S:
+            self._save(until - self._tallies_saved_at >= _TALLIES_S)
 
     def _restart_if_too_late(self, now: float) -> None:
         grace = self._restart_after_s

@@ -32,9 +32,12 @@ def sudden_change(
 def response_since(
     attempt: Attempt, trace: Trace, began: float, band: float, max_interval_s: float
 ) -> Response | None:
-    """None, with the reason noted, if the data is too slow to show it."""
+    """None, with the reason noted, if the data is too slow to show it, or frozen."""
     start, end = began - LEAD_S, attempt.moment.now
     if doubt := trace.too_slow(start, end, max_interval_s, band):
         attempt.doubts.append(doubt)
+        return None
+    if len({value for _, value in trace.between(began, end)}) < 2:
+        attempt.doubts.append(f"{trace.channel} did not move at all: is it frozen?")
         return None
     return trace.response(start, end, band)

@@ -9,6 +9,7 @@ from hil.trial.moment import Moment
 
 _MOST_SAMPLES = 60_000  # ten minutes at the fastest poll
 _LEVEL_S = 2.0  # the levels before and after are means over this long
+_RESOLUTIONS = 2.5
 _ONSET = 0.1  # of the largest excursion
 
 Sample = tuple[float, float]
@@ -44,9 +45,11 @@ class Trace:
         samples = self.between(start, end)
         times = [start, *(at for at, _ in samples), end]
         interval = max(later - earlier for earlier, later in pairwise(times))
-        # A fast poll of a slow instrument shows as a staircase, with steps larger than `jump`.
+        # A fast poll of a slow instrument shows as a staircase, with steps larger than `jump`
+        # or than its resolution.
         changes = [(b[0], abs(b[1] - a[1])) for a, b in pairwise(samples) if a[1] != b[1]]
-        if any(size > jump for _, size in changes):
+        sizes = [size for _, size in changes]
+        if sizes and max(sizes) > min(jump, _RESOLUTIONS * min(sizes)):
             treads = [later[0] - earlier[0] for earlier, later in pairwise(changes)]
             interval = max(interval, min(treads, default=end - start))
         if len(samples) > 1 and interval <= max_interval_s + 1e-6:

@@ -4,11 +4,13 @@ from hil.trial.programme.attempt import Attempt, Script
 from hil.trial.programme.loading import Loading
 from hil.trialfile.steps import Hold
 
+_SLOW_S = 2.0
+
 
 def conduct(step: Hold, attempt: Attempt) -> Script[None]:
     loading = Loading(step, attempt)
     yield from loading.prepare()
-    yield from attempt.hold(step.duration_s, loading.channels, loading.obstacle)
+    yield from attempt.hold(step.duration_s, loading.needs, loading.obstacle, loading.doubt)
     statistics, target = attempt.stopwatch.statistics(), step.target
     for shaft in loading.shafts:
         attempt.report(
@@ -21,3 +23,5 @@ def conduct(step: Hold, attempt: Attempt) -> Script[None]:
         if (power := statistics.get(f"{shaft.name}.power_pct")) and power.mean > 0:
             variation = 100 * power.deviation / power.mean
             attempt.report(f"{shaft.name}: variation of power", variation, "%")
+    if attempt.interval_s > _SLOW_S:
+        attempt.report("steadiness seen only in readings every", attempt.interval_s, "s")

@@ -46,7 +46,7 @@ def conduct(step: LowestSpeed, attempt: Attempt) -> Script[None]:
         ),
         _SETTLE_S,
     )
-    yield from attempt.hold(step.duration_s, channels, obstacle)
+    yield from attempt.hold(step.duration_s, [[name] for name in channels], obstacle)
     statistics = attempt.stopwatch.statistics()
     for name in wanted:
         speed = statistics.get(f"{name}.rpm_pct")

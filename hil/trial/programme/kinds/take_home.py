@@ -2,7 +2,7 @@
 
 from hil.status.requests import SetBreaker, SetEngine, SetLevers, SetLoad
 from hil.trial.programme import switchboard
-from hil.trial.programme.attempt import Attempt, Script
+from hil.trial.programme.attempt import NOT_MEASURED, Attempt, Script
 from hil.trial.programme.loading import rpm_pct_per_unit
 from hil.trialfile.indicator import pitch_conversions
 from hil.trialfile.shaft import ShaftLine
@@ -38,7 +38,7 @@ def conduct(step: TakeHome, attempt: Attempt) -> Script[None]:
         lambda: not obstacle(),
         _SETTLE_S,
     )
-    yield from attempt.hold(step.duration_s, channels, obstacle)
+    yield from attempt.hold(step.duration_s, [[name] for name in channels], obstacle)
     for name in (shaft.name for shaft in shafts):
         motor = attempt.stopwatch.mean(f"{name}.motor_kw")
         speed = attempt.stopwatch.mean(f"{name}.shaft_rpm_pct")
@@ -64,7 +64,7 @@ def _obstacle(step: TakeHome, attempt: Attempt, shaft: ShaftLine) -> str:
     name, moment = shaft.name, attempt.moment
     kw, rpm = moment.value(f"{name}.generator_power"), moment.value(f"{name}.shaft_rpm")
     if kw is None or rpm is None:
-        return f"{name} is not measured"
+        return f"{name} {NOT_MEASURED}"
     rpm_pct = abs(rpm) * rpm_pct_per_unit(f"{name}.shaft_rpm", shaft)
     attempt.derived = {**attempt.derived, f"{name}.motor_kw": -kw, f"{name}.shaft_rpm_pct": rpm_pct}
     if abs(-kw - step.motor_kw) > step.motor_kw * step.tolerance_pct / 100:

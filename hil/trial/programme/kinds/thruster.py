@@ -51,7 +51,7 @@ def conduct(step: ThrusterRun, attempt: Attempt) -> Script[None]:
         yield from attempt.wait(_RUN_UP_S, "Touch nothing: the bus is being watched.")
         _report_start(step, attempt, name, began, frequencies, voltages)
     attempt.crew.do(*(SetThruster(name, True, step.pitch_pct) for name in ratings))
-    yield from attempt.hold(step.duration_s, channels, obstacle)
+    yield from attempt.hold(step.duration_s, [[name] for name in channels], obstacle)
     for name in ratings:
         power = attempt.stopwatch.mean(f"{name}.power_pct")
         least, most = step.min_power_pct, step.max_power_pct
