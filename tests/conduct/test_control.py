@@ -22,6 +22,19 @@ def test_it_is_armed_only_by_name_on_good_data_and_a_lever_at_rest():
     assert (helm.mode, helm.writes) == ("disarmed", [])
 
 
+def test_it_is_not_armed_without_advice_and_the_crew_waits_for_it():
+    helm = Helm(crew_arms=True)
+    helm.advice = Advice("none", None, None, "Torque is absurd.", "")
+    assert "absurd" in helm.run(1).ask(Arm("hold", operator=WHO)).text
+    assert helm.advise(0.5).run(1).mode == "hold"
+
+
+def test_a_hand_on_a_travelling_lever_is_seen_before_the_next_order_overwrites_it():
+    helm = Helm().armed().advise(0.9).run(5.2)
+    helm.register = helm.lever = helm.register - 0.04
+    assert helm.run(0.2).mode == "disarmed"
+
+
 def test_arming_moves_nothing_and_starts_the_heartbeat():
     helm = Helm(error=0.02).armed().run(5)
     assert helm.written() == []

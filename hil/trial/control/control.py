@@ -39,6 +39,7 @@ class Control:
         self._held: list[Line] = []
         self._crew_arms, self._needs_screen = crew_arms, True
         self._by_hand: frozenset[str] = frozenset()
+        self._advice: Mapping[str, Advice] = {}
         self._operator = self._reason = ""
         self._senders: dict[str, str] = {}  # by channel, of the write that is on its way
         self._fault_at = 0.0
@@ -80,7 +81,7 @@ class Control:
     ) -> list[Order]:
         if self._unavailable:
             return []
-        self._by_hand = by_hand
+        self._by_hand, self._advice = by_hand, advice
         for line in self._lines:
             line.observe(moment)
         if self.fault and moment.now - self._fault_at > _FAULT_SHOWN_S:
@@ -93,7 +94,7 @@ class Control:
         if any(line.name in by_hand for line in self._held):
             self._stand_down("this step is worked by hand")
             return []
-        if fault := self._fault(moment, advice, screens):
+        if fault := self._fault(moment, screens):
             self._fail(fault, moment.now)
             return []
         return self._orders(moment, advice)
@@ -147,21 +148,27 @@ class Control:
                 return "this step is worked by hand"
             line.observe(moment)
             unfit = (lever.unfit(moment.now) for lever in line.levers)
-            if obstacle := line.obstacle(moment) or next(filter(None, unfit), None):
+            if obstacle := self._unsupported(line, moment) or next(filter(None, unfit), None):
                 return obstacle
         return self._trips.seen(moment, self._by_hand)
 
-    def _fault(self, moment: Moment, advice: Mapping[str, Advice], screens: int) -> str | None:
+    def _fault(self, moment: Moment, screens: int) -> str | None:
         if self._needs_screen and screens < 1:
             return "the last screen was closed"
         if trip := self._trips.seen(moment, self._by_hand):
             return trip
         for line in self._held:
             faults = (lever.fault(moment) for lever in line.levers)
-            if fault := line.obstacle(moment) or next(filter(None, faults), None):
+            if fault := self._unsupported(line, moment) or next(filter(None, faults), None):
                 return fault
-            if advice[line.name].action == "none":
-                return f"there is no advice for {line.name}. {advice[line.name].reason}"
+        return None
+
+    def _unsupported(self, line: Line, moment: Moment) -> str | None:
+        """Why the data allows neither arming nor staying armed."""
+        if obstacle := line.obstacle(moment):
+            return obstacle
+        if (advice := self._advice.get(line.name)) and advice.action == "none":
+            return f"there is no advice for {line.name}. {advice.reason.rstrip('.')}"
         return None
 
     def _orders(self, moment: Moment, advice: Mapping[str, Advice]) -> list[Order]:

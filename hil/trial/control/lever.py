@@ -1,6 +1,7 @@
 """One lever under automatic hold: the next order toward a setting, and whether it obeys."""
 
 import math
+from collections import deque
 from typing import NamedTuple
 
 from hil.trial.control.guard import ORDER_PERIOD_S, Bounds
@@ -10,6 +11,7 @@ _SMOOTHING_S = 0.7
 _REST_S = 2.0
 _STRAY_S = 1.5  # a governor's dip is over sooner
 _ECHO_S = 1.0  # a poll begun before a write may still bring the old order
+_ECHOES = 3
 
 
 class Feel(NamedTuple):
@@ -40,7 +42,8 @@ class Lever:
         self._offset = self.order - self.position  # order less indication: backlash, droop, error
         self._answered = self.order  # the order in force when the lever last moved
         self._expected = (self.position, self.position)
-        self._echo, self._echo_at = register, now
+        self._echoes = deque(() if register is None else (register,), maxlen=_ECHOES)
+        self._echo_at = now
         self._ordered_at = now
         self._first, self._offset_known, self._way = True, fits, 0.0
         self._settling = False
@@ -129,7 +132,8 @@ class Lever:
         self._first = False
 
     def landed(self, read_back: float, now: float) -> None:
-        self._echo, self._echo_at, self.awaited = read_back, now, False
+        self._echoes.append(read_back)
+        self._echo_at, self.awaited = now, False
 
     def _expect(self, *positions: float) -> None:
         self._expected = (min(*self._expected, *positions), max(*self._expected, *positions))
@@ -139,9 +143,11 @@ class Lever:
 
     def _order_was_changed(self, moment: Moment) -> bool:
         register, at = moment.value(self.channel), moment.channels[self.channel].at
-        if register is None or at is None or self._echo is None or at < self._echo_at + _ECHO_S:
+        if register is None or at is None or not self._echoes or at <= self._echo_at:
             return False
-        return abs(register - self._echo) > self.bounds.read_back
+        # While the lever travels an order goes every second, and would overwrite the hand's.
+        ours = self._echoes if at < self._echo_at + _ECHO_S else (self._echoes[-1],)
+        return all(abs(register - echo) > self.bounds.read_back for echo in ours)
 
     def _in_range(self, value: float) -> float:
         low, high = self.bounds.low, self.bounds.high
