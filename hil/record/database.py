@@ -78,6 +78,8 @@ def rows(
         page, size, damage = [], 0, None
         try:
             with closing(_connect(path)) as connection:
+                # Without this, SQLite gives nothing at all of a file that was cut short.
+                connection.execute("PRAGMA writable_schema = ON")
                 sql = _ROWS.format(where)
                 with closing(connection.execute(sql, (after, last_seq, *values))) as cursor:
                     for row in map(Row._make, cursor):

@@ -71,10 +71,8 @@ class Record:
         self.names = [
             name for row in self._rows("type = ?", NAMES) for name in self._decoded(row, list[str])
         ]
-        [(length_ms,)] = database.query(
-            path, f"SELECT max(elapsed_ms + 0) FROM entry WHERE seq <= {last_seq:d}"
-        )
-        self.length_s: float = length_ms / 1000
+        *_, last = opened, *self._rows("seq = ?", last_seq)
+        self.length_s = last.elapsed_ms / 1000
 
     def items(self) -> Iterator[Item]:
         for row in self._rows("1"):

@@ -108,10 +108,8 @@ def _insert(connection: sqlite3.Connection, rows: Sequence[Row], head_signature:
     ]
     with connection:
         connection.executemany("INSERT INTO entry VALUES (?, ?, ?, ?, ?, ?, ?)", stored)
-        connection.execute(
-            "REPLACE INTO head (rowid, seq, signature) VALUES (1, ?, ?)",
-            (rows[-1].seq, head_signature),
-        )
+        connection.execute("DELETE FROM head")
+        connection.execute("INSERT INTO head VALUES (?, ?)", (rows[-1].seq, head_signature))
 
 
 def _fold_log(connection: sqlite3.Connection) -> None:

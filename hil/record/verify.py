@@ -122,8 +122,8 @@ class _Walk:
         return last is None or signed_by(self._key, last.signature, self._digest)
 
     def _check_all(self, progress: Progress | None) -> None:
-        database.require_record(self._path)
         try:
+            database.require_record(self._path)
             head, lowest, highest = self._ends()
         except database.DamagedError:
             self._check_entries(_LAST_POSSIBLE, None)
@@ -166,6 +166,10 @@ class _Walk:
             content = _own_content(row)
         except (msgspec.DecodeError, UnicodeDecodeError):
             raise _altered(row) from None
+        # A countersigner's key, which anyone can make, signs nothing but the countersignature.
+        begins_a_run = last is None or last.type == COUNTERSIGNED
+        if begins_a_run and row.type != OPENED and not (last and row.type == COUNTERSIGNED):
+            raise _altered(row, "was not written by a recorder: it was forged")
         key = self._key
         if isinstance(content, Opened | Countersigned):
             key = content.public_key

@@ -29,7 +29,7 @@ def seal_code(hashed):
 
 def seal_codes(path):
     """Raises ValueError at the first entry that is not as it was written."""
-    previous, key, count, codes = bytes(32), "", 0, []
+    previous, key, recording, count, codes = bytes(32), "", False, 0, []
     with closing(sqlite3.connect(path)) as database:
         for seq, elapsed_ms, utc_ms, kind, body, signature, hashed in database.execute(
             "SELECT seq, elapsed_ms, utc_ms, type, CAST(body AS BLOB), signature, hash "
@@ -41,8 +41,8 @@ def seal_codes(path):
             if seq != count or sha256(digest + signature).digest() != hashed:
                 raise ValueError(f"entry {count} is altered or missing")
             if kind in ("Opened", "Countersigned"):
-                key = json.loads(body)["public_key"]
-            if not signed(key, signature, digest):
+                key, recording = json.loads(body)["public_key"], kind == "Opened"
+            if not (recording or kind == "Countersigned") or not signed(key, signature, digest):
                 raise ValueError(f"entry {count} is forged")
             if kind == "Sealed":
                 codes.append(seal_code(hashed))

@@ -8,6 +8,7 @@ from hil.record import database
 from hil.record.chain import Chain
 from hil.record.format import digest_of, hash_of, utc_text
 from hil.record.keys import create_key, fingerprint, own_key, public_hex
+from hil.record.reader import Record
 from hil.record.verify import verify
 from tests.record import independent_verifier
 from tests.record.making import Scribe, sealed_record, sql
@@ -155,6 +156,24 @@ def test_hashes_worked_out_again_without_the_key_name_the_forged_entry(path, cod
     assert verdict.altered_seq == note.seq and "forged" in verdict.fault
     with pytest.raises(ValueError, match=f"entry {note.seq} is forged"):
         independent_verifier.seal_codes(path)
+
+
+def test_a_countersigner_s_key_cannot_add_to_the_trial(path, codes):
+    chain = Chain(key := Ed25519PrivateKey.generate(), rows_of(path)[-1])
+    body = f'{{"name": "", "remark": "", "public_key": "{public_hex(key)}"}}'
+    put(path, chain.link(0, 0, "Countersigned", body.encode()))
+    put(path, row := chain.link(0, 0, "Note", row_of(path, "Note").body))
+    sql(path, "UPDATE head SET seq = ?, signature = ?", row.seq, chain.sign_head(row))
+    assert verify(path).altered_seq == row.seq
+    with pytest.raises(ValueError, match=f"entry {row.seq} is forged"):
+        independent_verifier.seal_codes(path)
+
+
+def test_a_copy_that_was_broken_off_still_gives_its_beginning(path, codes):
+    path.write_bytes(path.read_bytes()[:-1024])
+    verdict = verify(path)
+    assert "cut short" in verdict.fault and verdict.intact_entries > 2
+    assert next(Record(path, verdict.intact_entries).entries())
 
 
 def test_only_the_seal_code_catches_a_record_rebuilt_with_the_key(path, codes):
