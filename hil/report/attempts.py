@@ -9,6 +9,7 @@ from hil.report.plots import Panel, trend
 from hil.report.scan import Scan, Trace
 from hil.report.wording import UNKNOWN, clock, decimals_for, duration, moment, number
 from hil.status.events import Figure, Spread, StepEnded
+from hil.trialfile.indicator import Indicator, indicator_of
 
 _TONES: Mapping[str, Tone] = {"pass": "good", "fail": "bad"}
 
@@ -20,7 +21,9 @@ _QUANTITIES = {
     "still_water_knm": "Shaft torque in still water",
     "torque_ratio": "Torque ratio, current to still water",
 }
+_SETTINGS = {"pitch": "Pitch", "generator_power": "Shaft generator"}
 _BAND = ("still_water_low_knm", "still_water_high_knm")
+_SHORTEST_PLOT_S = 5.0
 
 
 def verdict_mark(outcome: str) -> Marked:
@@ -46,6 +49,10 @@ class Attempt:
                 for each in (f"{target.quantity}_pct", "torque_knm", "still_water_knm")
             ]
         self._traces = scan.traces(names, begin_of(self._step), ended.elapsed_s)
+        # What the verdict does not rest on, but a surveyor will ask for.
+        watched = [f"{shaft}.{each}" for shaft in self._step.targets for each in _SETTINGS]
+        watched += [limit.channel for limit in self._trial.limit]
+        self._held = {name: scan.held(name, self._step.held_spans) for name in watched}
 
     def card(self) -> Card:
         step = self._step
@@ -56,7 +63,8 @@ class Attempt:
         if rows := list(self._statistics()):
             headings = ["Over the time held", "Unit", "Mean", "Std dev.", "Lowest", "Highest"]
             pieces.append(Table("wlrrrr", headings, rows))
-        pieces += trend(self._panels(), step.held_spans)
+        if self._ended.elapsed_s - begin_of(step) >= _SHORTEST_PLOT_S or step.figures:
+            pieces += trend(self._panels(), step.held_spans)
         return Card(_title(step), verdict_mark(outcome_of(step)), pieces)
 
     def _facts(self) -> list[tuple[str, Words]]:
@@ -76,7 +84,8 @@ class Attempt:
         return [(name, text) for name, text in facts.items() if text]
 
     def _statistics(self) -> Iterator[list[Words]]:
-        left = dict(self._step.statistics)
+        left = {name: spread for name, held in self._held.items() if (spread := held.spread)}
+        left |= self._step.statistics
         for name, shaft in self._trial.shafts.items():
             prefix = f"{name}: " if len(self._trial.shaft) > 1 else ""
             low, high = (left.pop(f"{name}.{edge}", None) for edge in _BAND)
@@ -95,6 +104,13 @@ class Attempt:
                     places = decimals_for(spread.mean)
                     label += f" (band {number(low.mean, places)} to {number(high.mean, places)})"
                 yield _spread_row(prefix + label, unit, spread, factor)
+            for key, label in _SETTINGS.items():
+                if spread := left.pop(f"{name}.{key}", None):
+                    unit = self._units[f"{name}.{key}"]
+                    if key == "pitch":
+                        indicator = indicator_of(shaft, self._trial)
+                        unit, spread = indicator.unit, _as_shown(spread, indicator)
+                    yield _spread_row(prefix + label, unit, spread)
         speed, angle = left.pop("inflow.speed", None), left.pop("inflow.angle", None)
         if speed:
             side = f", from {round(angle.mean) % 360}° off the bow" if angle else ""
@@ -116,12 +132,12 @@ class Attempt:
             ]
         if not step.targets:
             return []
-        loads, torques, bands = {}, {}, set()
+        loads, torques, still, bands = {}, {}, {}, set()
         for shaft, target in step.targets.items():
             alone = len(step.targets) == 1
             loads[shaft] = traces[f"{shaft}.{target.quantity}_pct"]
             torques["measured" if alone else shaft] = traces[f"{shaft}.torque_knm"]
-            torques["still water" if alone else f"{shaft}, still water"] = traces[
+            still["still water" if alone else f"{shaft}, still water"] = traces[
                 f"{shaft}.still_water_knm"
             ]
             bands.add(
@@ -129,7 +145,7 @@ class Attempt:
             )
         return [
             Panel(f"Engine {target.quantity} and its tolerance, %", loads, sorted(bands)),
-            Panel("Shaft torque, kNm", torques),
+            Panel("Shaft torque, kNm", torques | still),  # each shaft keeps its colour
             Panel("Current, m/s", {"current": traces["inflow.speed"]}, least_span=1.0),
         ]
 
@@ -145,14 +161,20 @@ def _figure_row(figure: Figure) -> list[Words]:
     rounded = value is not None and abs(value) < 10 and value == round(value, 2)
     return [
         figure.name,
-        number(value, 2 if rounded else None),
+        number(value, 2 if rounded or figure.unit == "%" else None),
         figure.unit,
         figure.limit or UNKNOWN,
         mark,
     ]
 
 
+def _as_shown(pitch: Spread, indicator: Indicator) -> Spread:
+    shown = indicator.conversion.backward
+    deviation = abs(shown(pitch.mean + pitch.deviation) - shown(pitch.mean))
+    return Spread(shown(pitch.mean), deviation, *sorted(map(shown, (pitch.low, pitch.high))))
+
+
 def _spread_row(label: str, unit: str, spread: Spread, factor: float = 1.0) -> list[Words]:
-    places = decimals_for(spread.mean * factor)
+    places = 2 if unit == "%" else decimals_for(spread.mean * factor)  # alike around 100 %
     values = (spread.mean, spread.deviation, spread.low, spread.high)
     return [label, unit, *(number(value * factor, places) for value in values)]

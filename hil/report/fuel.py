@@ -1,10 +1,11 @@
 """Fuel consumption corrected to ISO conditions, and NOx weighted over a test cycle."""
 
+import re
 from collections.abc import Mapping
 from statistics import fmean
 from typing import NamedTuple
 
-from hil.report.history import History, begin_of
+from hil.report.history import History, Timed, begin_of
 from hil.report.scan import Scan
 from hil.status.events import ManualReading, StepEnded, StepStarted
 from hil.trialfile.shaft import ShaftLine
@@ -14,21 +15,27 @@ _REFERENCE_KPA, _REFERENCE_K, _ZERO_C_K = 100.0, 298.15, 273.15
 
 
 class _Quantity(NamedTuple):
-    sizes: Mapping[str, float]  # by unit, in small letters
+    sizes: Mapping[str, float]  # by unit, in small letters and with no space or dot
     low: float
     high: float
 
 
-_FLOW_KG_H = {"kg/h": 1.0, "g/h": 1e-3, "t/h": 1e3, "kg/min": 60.0, "kg/s": 3600.0, "g/s": 3.6}
-_CELSIUS = dict.fromkeys(("°c", "c", "degc", "deg c", "℃", "°с"), 1.0)  # the last is Cyrillic
+def _spelt(sizes: Mapping[str, float]) -> dict[str, float]:
+    return {unit: size for spellings, size in sizes.items() for unit in spellings.split()}
+
+
+# In English, Russian and Ukrainian.
+_KG = _spelt({"kg кг": 1.0, "g г": 1e-3, "t т": 1e3})
+_HOURS = _spelt({"h hr ч час год": 1.0, "min мин хв": 1 / 60, "s с": 1 / 3600})
+_FLOW_KG_H = {f"{mass}/{time}": _KG[mass] / _HOURS[time] for mass in _KG for time in _HOURS}
+_CELSIUS = _spelt({"°c c degc ℃ °с с": 1.0})
+_KPA = _spelt({"kpa кпа": 1.0, "hpa mbar гпа мбар": 0.1, "bar бар": 100.0, "pa па": 1e-3})
 _QUANTITIES = {
     "fuel_flow": _Quantity(_FLOW_KG_H, 1e-3, 1e5),
     "nox_flow": _Quantity(_FLOW_KG_H, 1e-6, 1e4),
     "coolant_temperature": _Quantity(_CELSIUS, -5, 90),
     "temperature": _Quantity(_CELSIUS, -50, 70),
-    "pressure": _Quantity(
-        {"kpa": 1.0, "hpa": 0.1, "mbar": 0.1, "bar": 100.0, "pa": 1e-3, "mmhg": 0.133322}, 60, 120
-    ),
+    "pressure": _Quantity(_KPA | _spelt({"mmhg ммртст": 0.133322}), 60, 120),
 }
 
 
@@ -67,7 +74,7 @@ class LoadPoint:
         self._by_hand = _read_during(history, step)
         own = [f"{shaft.name}.{each}" for each in ("fuel_flow", "nox_flow", "coolant_temperature")]
         self._channels = {
-            name: scan.held_mean(name, step.held_spans)
+            name: scan.held(name, step.held_spans)
             for name in (*own, "air.temperature", "air.pressure")
         }
 
@@ -76,7 +83,8 @@ class LoadPoint:
         return self.power_pct / 100 * self.shaft.engine.rated_power_kw
 
     def has(self, flow: str) -> bool:
-        return bool(self._readings(f"{self.shaft.name}.{flow}"))
+        name = f"{self.shaft.name}.{flow}"
+        return bool(self._channels[name].spread or self._typed(name))
 
     def g_kwh(self, flow: str) -> float:
         return self._value(f"{self.shaft.name}.{flow}") * 1000 / self.power_kw
@@ -94,18 +102,23 @@ class LoadPoint:
 
     def _readings(self, name: str) -> list[tuple[float, str]]:
         channel = self._channels[name]
-        if channel.mean is not None:
-            return [(channel.mean, channel.unit)]
+        if spread := channel.spread:
+            return [(spread.mean, channel.unit)]
+        typed = self._typed(name)
+        if name.startswith("air."):  # the weather does not wait for the load
+            return [(each.event.value, each.event.unit) for each in typed]
+        held_from_s = self.step.held_spans[0][0]
+        return [(read.value, read.unit) for at_s, _, read in typed if at_s >= held_from_s]
+
+    def _typed(self, name: str) -> list[Timed[ManualReading]]:
         return [
-            (each.value, each.unit)
-            for each in self._by_hand
-            if each.name.strip().casefold() == name.casefold()
+            one for one in self._by_hand if one.event.name.strip().casefold() == name.casefold()
         ]
 
     def _value(self, name: str) -> float:
         quantity, values = _QUANTITIES[name.rpartition(".")[2]], []
         for value, unit in self._readings(name):
-            size = quantity.sizes.get(unit.strip().casefold())
+            size = quantity.sizes.get(re.sub(r"[\s.]", "", unit).casefold())
             if size is None:
                 raise NotMeasuredError(
                     f'{name} has the unknown unit "{unit}"' if unit else f"{name} has no unit"
@@ -114,7 +127,8 @@ class LoadPoint:
                 raise NotMeasuredError(f"{name} = {value:g} {unit} is not plausible")
             values.append(value * size)
         if not values:
-            raise NotMeasuredError(f"{name} was not read")
+            lack = "was read before the load was held" if self._typed(name) else "was not read"
+            raise NotMeasuredError(f"{name} {lack}")
         return fmean(values)
 
 
@@ -130,7 +144,7 @@ def load_points(history: History, scan: Scan) -> list[LoadPoint]:
     ]
 
 
-def _read_during(history: History, step: StepEnded) -> list[ManualReading]:
+def _read_during(history: History, step: StepEnded) -> list[Timed[ManualReading]]:
     """Those typed in after the verdict count too, until another attempt begins."""
     later = [
         start
@@ -141,6 +155,6 @@ def _read_during(history: History, step: StepEnded) -> list[ManualReading]:
     until_s = later[0].elapsed_s if later else float("inf")
     return [
         reading
-        for elapsed_s, _, reading in history.manual_readings
-        if reading.step_index == step.index and begin_of(step) <= elapsed_s <= until_s
+        for reading in history.manual_readings
+        if reading.event.step_index == step.index and begin_of(step) <= reading.elapsed_s <= until_s
     ]

@@ -10,6 +10,8 @@ from hil.report.page import Listing, Marked, Paragraph, Piece, Section, Table, W
 from hil.report.scan import Scan
 from hil.report.wording import UNKNOWN, clock, counted, describe, duration, moment
 from hil.status import events
+from hil.trialfile.indicator import indicator_of, tachometer_of
+from hil.trialfile.model import TrialFile
 
 MAX_ROWS = 300  # of one log
 _NAMED_CHANNELS = 6
@@ -102,12 +104,24 @@ def _orders(history: History) -> Iterator[list[Words]]:
         for (channel, operator), orders in by_channel.items():
             confirmed = sum(order.event.outcome == "confirmed" for order in orders)
             values = [order.event.value for order in orders]
-            span = " to ".join(dict.fromkeys(f"{each:.4g}" for each in (min(values), max(values))))
+            trial = history.trial_at(orders[0].elapsed_s)
+            ends = (_setting(trial, channel, each) for each in (min(values), max(values)))
+            span = " to ".join(dict.fromkeys(ends))
             text = (
                 f"{channel}, {span}: {len(orders) - confirmed} sent, {confirmed} read back "
                 f"by {clock(orders[-1].utc_ms)}"
             )
             yield [moment(orders[0].utc_ms), "Orders", text, operator]
+
+
+def _setting(trial: TrialFile, channel: str, value: float) -> str:
+    """As the ship's own indicator shows it."""
+    name, _, lever = channel.rpartition(".")
+    if name not in trial.shafts:
+        return f"{value:.4g}"
+    shaft = trial.shafts[name]
+    scale = indicator_of(shaft, trial) if lever == "pitch_order" else tachometer_of(shaft)
+    return scale.show(value)
 
 
 def _is_routine(entry: Timed[object]) -> bool:

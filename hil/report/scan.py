@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from hil.record.verify import Progress
 from hil.report.columns import Column, Columns
 from hil.report.history import History
+from hil.status.events import Spread
 
 Floats = NDArray[np.float64]
 
@@ -66,24 +67,30 @@ class Trace:
         return (self.end_s - self.start_s) / _BINS
 
 
-class HeldMean:
-    """A channel's mean over the time that counted as held."""
+class Held:
+    """A channel's mean and spread over the time that counted as held."""
 
     def __init__(self, spans: Sequence[tuple[float, float]]) -> None:
         self._edges = np.ravel(spans)
         self.unit = ""
-        self._sum, self._count = 0.0, 0
+        self._parts: list[tuple[int, float, float, float, float]] = []
 
     def take(self, column: Column, elapsed_s: Floats, value: Floats) -> None:
-        held = (np.searchsorted(self._edges, elapsed_s) % 2 == 1) & np.isfinite(value)
-        if held.any():
+        if not len(self._edges) or elapsed_s[-1] < self._edges[0] or elapsed_s[0] > self._edges[-1]:
+            return
+        held = value[(np.searchsorted(self._edges, elapsed_s) % 2 == 1) & np.isfinite(value)]
+        if len(held) and not column.circular:  # bearings have no plain mean
             self.unit = column.unit
-            self._sum += value[held].sum()
-            self._count += held.sum()
+            self._parts.append((len(held), held.mean(), held.var(), held.min(), held.max()))
 
     @property
-    def mean(self) -> float | None:
-        return float(self._sum / self._count) if self._count else None
+    def spread(self) -> Spread | None:
+        if not self._parts:
+            return None
+        counts, means, variances, lows, highs = np.transpose(self._parts)
+        mean = np.average(means, weights=counts)
+        variance = np.average(variances + (means - mean) ** 2, weights=counts)
+        return Spread(*map(float, (mean, np.sqrt(variance), lows.min(), highs.max())))
 
 
 class Gap(NamedTuple):
@@ -137,9 +144,9 @@ class Scan:
             self._gatherers[name].append(trace)
         return traces
 
-    def held_mean(self, name: str, spans: Sequence[tuple[float, float]]) -> HeldMean:
-        self._gatherers[name].append(mean := HeldMean(spans))
-        return mean
+    def held(self, name: str, spans: Sequence[tuple[float, float]]) -> Held:
+        self._gatherers[name].append(held := Held(spans))
+        return held
 
     def run(self, progress: Progress) -> None:
         columns = Columns(self._history)

@@ -2,7 +2,7 @@ import pytest
 
 from drivers.reading import Reading
 from hil.report.fuel import iso_consumption
-from hil.status.events import ChannelOrigin, Correction, ManualReading
+from hil.status.events import ChannelOrigin, Correction, ManualReading, StepStarted
 from tests.record.making import CHANNELS, Scribe
 from tests.report.reading import words_of
 from tests.support import trial_text
@@ -18,7 +18,7 @@ def typed(name, value, unit):
 
 
 TROPICS = [
-    typed("air.pressure", 1000, "hPa"),
+    typed("air.pressure", 750.06, "мм рт. ст."),
     typed("Air.Temperature", 45, "°C"),
     typed("main.coolant_temperature", 36, "C"),
 ]
@@ -34,7 +34,7 @@ def test_the_iso_correction_gives_the_tropical_check_value():
 def test_fuel_comes_from_manual_readings_with_their_corrections(path):
     mended = Correction("main.fuel_flow", 10.0, 3240, 324, "Trial engineer", "a zero too many")
     with Scribe(path, text=TEXT) as scribe:
-        scribe.hold(during=[*TROPICS, typed("main.fuel_flow", 3240, "kg/h")])
+        scribe.hold(during=[*TROPICS, typed("main.fuel_flow", 3240, "кг/ч")])
         scribe.run(2)
         scribe.event(mended)
     assert "1620 | 100.0 kPa, air 45.0 °C, coolant 36.0 °C | 200.0 | 195.8 | 641" in words_of(path)
@@ -76,3 +76,11 @@ def test_nox_is_weighted_by_power_and_only_over_a_whole_cycle(path, last_outcome
         assert f"Cycle-weighted | {weighted:.2f} g/kWh | Limit | 11.1 g/kWh: within it" in words
     else:
         assert "Cycle-weighted" not in words and "NOx at 25 % power, 100 % speed" in words
+
+
+def test_a_flow_read_on_the_way_to_the_load_is_not_set_against_its_power(path):
+    with Scribe(path, text=TEXT) as scribe:
+        scribe.event(StepStarted(0, "100 % load", 1))
+        scribe.event(typed("main.fuel_flow", 100, "kg/h"))
+        scribe.hold()
+    assert "was read before the load was held | – | –" in words_of(path)

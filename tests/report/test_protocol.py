@@ -155,7 +155,7 @@ def test_the_logs_hold_alarms_orders_corrections_and_gaps(path, no_plots):
         scribe.run(2)
     words = words_of(path)
     assert "09:00:02 | Overload | – | 09:00:02 Chief" in words
-    assert "0.7 to 0.8: 2 sent, 2 read back" in words and "= 9: out of range" in words
+    assert "P/D 0.700 to P/D 0.800: 2 sent, 2 read back" in words and "= 9: out of range" in words
     assert "oil from 40 to 4: misread | Chief" in words
     assert "09:00:02 | 0:00:10 | main.shaft_torque | Service" in words
     assert "COM3, unit 1 | 4 | 9" in words
@@ -169,3 +169,19 @@ def test_a_thinned_trace_keeps_its_peak_and_breaks_at_a_gap():
     trace.take(Column("a", "kW", False, False), time, value)
     assert trace.extremes == (1.0, 9.0)
     assert np.isnan(trace.curves()[1]).sum() == 1
+
+
+def test_a_hold_gives_the_pitch_as_the_ship_shows_it_and_the_channels_with_limits(path, no_plots):
+    text = trial_text(
+        ("[shaft.propeller]", "[shaft.indicator]\ncurve = [[0, 0], [10, 1]]\n[shaft.propeller]"),
+        extra='[[limit]]\nchannel = "main.shaft_torque"\nhigh = 90\n',
+    )
+    channels = CHANNELS | {"main.pitch": ChannelOrigin("P/D", "engine room", "COM3", 3.0)}
+    with Scribe(path, text=text, channels=channels) as scribe:
+        scribe.run(3, extra=[Reading("main.pitch", 0.2)])
+        scribe.hold(extra=[Reading("main.pitch", 0.8)])
+    words = words_of(path)
+    assert "Pitch | scale | 8.000 | 0.000 | 8.000 | 8.000" in words
+    torques = 0.758 * (100 + np.sin(np.arange(4, 13)))  # the nine seconds held
+    figures = (torques.mean(), torques.std(), torques.min(), torques.max())
+    assert "main.shaft_torque | kNm | " + " | ".join(f"{x:.2f}" for x in figures) in words
