@@ -62,3 +62,24 @@ async def test_what_if_asks_and_draws_the_answer():
         assert "It overloads." in bench.text
         assert "Bus, Hz" in bench.text
     assert bench.asked == [ask.AskWhatIf("main", pitch=80, trip_genset="dg1")]
+
+
+async def test_a_reading_for_the_protocol_needs_its_unit_and_is_the_one_to_correct():
+    async with screen() as bench:
+        await bench.fill("m", "Engineer", "main.fuel_flow", "3240", "")
+        assert "such as kg/h" in bench.text
+        await bench.type("kg/h")
+        for key in ["c", "enter", *"324", "enter", *"slip", "enter"]:
+            bench.app.simulate_key(key)
+        await until(lambda: len(bench.asked) == 2)
+    assert bench.asked[1] == ask.CorrectManualReading(
+        "main.fuel_flow", 324, "slip", operator="Engineer"
+    )
+
+
+async def test_an_option_chosen_in_a_rush_is_kept():
+    async with screen() as bench:
+        for key in ["h", "E", "enter", "right", "enter", *"arm", "enter"]:
+            bench.app.simulate_key(key)
+        await until(lambda: bench.asked)
+    assert bench.asked == [ask.Arm("hold", operator="E")]

@@ -95,3 +95,12 @@ async def test_the_manual_lists_every_key_of_the_help_page(mode):
         listed = re.findall(r"^│ [► ] (\S.{8}) ", bench.text, re.MULTILINE)[1:]
     assert len(listed) > 15
     assert [key for key in listed if f"`{key.strip()}`" not in manual] == []
+
+
+async def test_the_cursor_follows_the_programme_and_a_long_order_is_shown_whole():
+    order = "starboard inner: RAISE PITCH TO P/D 0.812; starboard outer: LOWER PITCH TO P/D 0.777"
+    async with screen(frame(step=step(index=0))) as bench:
+        await bench.press("2")
+        await bench.send(frame(control=ControlStatus("confirm", text=order, pending_id=1)))
+        assert "►  2" in bench.text
+        assert "0.812" in bench.text and "0.777" in bench.text

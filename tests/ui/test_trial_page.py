@@ -28,7 +28,7 @@ async def test_shows_all_that_a_trial_needs_at_a_glance(size):
         *("RAISE PITCH TO 72.5 %", "The current ahead lightens the propeller."),
         *("96.4 %  IN BAND", "Pitch 70.0 %", "HOLDING", "held 12:34 of 1:00:00"),
         *("1.8 m/s", "035° stbd bow", "Torque ratio 0.963", "0.950–0.975"),
-        *("In 30 min 2.4 m/s", "74.0 %", "Peak torque 101.2 %", "92 % of 40 in band"),
+        *("In 30 min 2.4 m/s", "74.0 %", "Peak torque 101.2 %", "Score: 92 % in band"),
         *("Shaft gen", "45 %", "all 2 good", "a Apply", "q Quit"),
     ):
         assert words in text

@@ -3,10 +3,8 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import ClassVar
 
 from textual import events
-from textual.binding import BindingType
 from textual.content import Content
 from textual.suggester import SuggestFromList
 from textual.widget import Widget
@@ -92,9 +90,7 @@ class Number(Words):
 class Choice(Widget, can_focus=True):
     """One of a few options, chosen with the left and right arrows."""
 
-    BINDINGS: ClassVar[list[BindingType]] = [("left", "turn(-1)"), ("right,space", "turn(1)")]
-
-    def __init__(self, label: str, options: Sequence[str], index: int = 0) -> None:
+    def __init__(self, label: str, options: Sequence[str], index: int | None = 0) -> None:
         super().__init__()
         self.label = label
         self.index = index
@@ -102,14 +98,22 @@ class Choice(Widget, can_focus=True):
 
     @property
     def text(self) -> str:
+        if self.index is None:
+            raise Mistake(self, f"Choose {self._either} with the left and right arrows.")
         return self._options[self.index]
 
+    @property
+    def _either(self) -> str:
+        return " or ".join(self._options)
+
     def render(self) -> Content:
+        if self.index is None:
+            return Content.assemble(("◄ ", BLUE), (f"choose {self._either}", MUTED), (" ►", BLUE))
         place = f"  {self.index + 1} of {len(self._options)}", MUTED
         return Content.assemble(("◄ ", BLUE), printable(self.text), (" ►", BLUE), place)
 
-    def action_turn(self, by: int) -> None:
-        self.index = (self.index + by) % len(self._options)
+    def turn(self, by: int) -> None:
+        self.index = (min(by, 0) if self.index is None else self.index + by) % len(self._options)
         self.refresh()
 
 

@@ -9,11 +9,12 @@ from textual.containers import Horizontal
 from hil.status.requests import Request
 from hil.status.snapshot import Reply
 from hil.ui.dialogs.dialog import Dialog, sentence, tell
-from hil.ui.dialogs.fields import Field, Mistake, Words
+from hil.ui.dialogs.fields import Choice, Field, Mistake, Words
 from hil.ui.drawing.text import printable
 from hil.ui.view import View
 
 _STEPS = {"down": 1, "tab": 1, "up": -1, "shift+tab": -1, "enter": 1}
+_TURNS = {"left": -1, "right": 1, "space": 1}
 
 
 class Form(Dialog):
@@ -51,6 +52,10 @@ class Form(Dialog):
 
     def take(self, key: str) -> bool:
         place = next((at for at, one in enumerate(self._fields) if one is self.screen.focused), 0)
+        # Not a binding: that would act later, on whichever field had the cursor by then.
+        if key in _TURNS and isinstance(field := self._fields[place], Choice):
+            field.turn(_TURNS[key])
+            return True
         if key == "enter" and (self._send_from_any_field or place == len(self._fields) - 1):
             if not self._sending:
                 self._sending = True

@@ -29,5 +29,5 @@ def parting_words(view: View) -> str:
         return f"The trial {state}. Open its screen again with: hil attach"
     return (
         "The service was lost before the trial ended. If hil attach does not find it, "
-        f'continue with: hil run TRIAL --record "{view.setup.record}"'
+        f'continue with: hil run "{view.setup.trial}" --record "{view.setup.record}"'
     )

@@ -12,6 +12,15 @@ from hil.ui.dialogs.fields import Choice, Mistake, Number, Words
 from hil.ui.dialogs.form import Form
 from hil.ui.view import View
 
+# What the protocol works with, and the usual unit. A name with a leading dot is a shaft line's.
+_PROTOCOL_UNITS = {
+    ".fuel_flow": "kg/h",
+    ".nox_flow": "kg/h",
+    ".coolant_temperature": "°C",
+    "air.temperature": "°C",
+    "air.pressure": "kPa",
+}
+
 
 def operator(view: View) -> Form:
     name = Words("Your name", view.operator)
@@ -30,19 +39,28 @@ def note(view: View) -> Form:
 def reading(view: View) -> Form:
     name = Words("What was read", suggestions=_reading_names(view))
     value, unit = Number("Value"), Words("Unit", optional=True)
+
+    def request() -> AddManualReading:
+        entry = AddManualReading(name.text, value.number, unit.text)
+        for ending, usual in _PROTOCOL_UNITS.items():
+            if name.text.casefold().endswith(ending) and not unit.text:
+                raise Mistake(unit, f"Unit: the protocol needs it, such as {usual}.")
+        return entry
+
     return Form(
         view,
         "Manual reading",
         [name, value, unit],
-        lambda: AddManualReading(name.text, value.number, unit.text),
-        "Any name will do. The protocol works out fuel and NOx from these (→ completes a name): "
-        f"{', '.join(_protocol_names(view.shaft.name))}.",
+        request,
+        "Any name will do. The protocol works out fuel and NOx from these, read once the load is "
+        f"held (→ completes a name): {', '.join(_protocol_names(view.shaft.name))}.",
         signed=True,
     )
 
 
 def correction(view: View) -> Form:
-    name = Words("What was read", suggestions=_reading_names(view))
+    latest = view.readings_entered[-1] if view.readings_entered else ""
+    name = Words("What was read", latest, suggestions=_reading_names(view))
     value, reason = Number("Right value"), Words("Reason")
     return Form(
         view,
@@ -67,20 +85,17 @@ def zero(view: View) -> Form:
 
 
 def verdict(view: View, step: StepStatus) -> Form:
-    outcome = Choice("Verdict", ["choose with ← →", "PASS", "FAIL"])
+    outcome = Choice("Verdict", ["PASS", "FAIL"], index=None)
     remark = Words("Remark", optional=True)
 
     def request() -> GiveVerdict:
-        if not outcome.index:
-            raise Mistake(outcome, "Choose PASS or FAIL with the left and right arrows.")
         return GiveVerdict(outcome.text == "PASS", remark.text)
 
     return Form(view, step.name, [outcome, remark], request, step.prompt, signed=True)
 
 
 def _protocol_names(shaft: str) -> list[str]:
-    own = [f"{shaft}.{name}" for name in ("fuel_flow", "nox_flow", "coolant_temperature")]
-    return [*own, "air.temperature", "air.pressure"]
+    return [shaft + name if name.startswith(".") else name for name in _PROTOCOL_UNITS]
 
 
 def _reading_names(view: View) -> list[str]:

@@ -9,7 +9,7 @@ from textual.strip import Strip
 from hil.status.requests import Acknowledge
 from hil.status.snapshot import Frame
 from hil.ui.drawing.palette import MUTED, strong
-from hil.ui.drawing.text import Part, row, wrapped
+from hil.ui.drawing.text import Part, wrapped
 from hil.ui.drawing.words import clock
 from hil.ui.keys.key import Deed, Key
 from hil.ui.pages.page import Page
@@ -38,8 +38,7 @@ class Alarms(Listing):
         )
 
     def detail(self, frame: Frame, index: int, width: int) -> list[Strip]:
-        alarm = frame.status.alarms[index]
-        return [*wrapped(alarm.text, width), row((alarm.id, MUTED))]
+        return wrapped(frame.status.alarms[index].text, width)
 
 
 class AlarmsPage(Page):

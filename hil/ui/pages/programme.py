@@ -26,6 +26,15 @@ class Steps(Listing):
     heading = "Programme"
     columns: ClassVar = {"No.": 3, "Step": 0.45, "Target": 0.55, "State": 12, "Tries": 5}
     when_empty = "The trial file has no programme."
+    _present: int | None = None
+
+    def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
+        # Skip and Repeat act on the present step, so the cursor must not be left behind it.
+        if (step := frame.status.step) and step.index != self._present:
+            if self.cursor == self._present:
+                self.cursor = step.index
+            self._present = step.index
+        return super().draw(frame, width, height)
 
     def count(self, frame: Frame) -> int:
         return len(frame.programme) + len(self.view.setup.warnings)
@@ -55,7 +64,8 @@ class Steps(Listing):
                 for number, outcome in enumerate(summary.outcomes, 1)
             )
             rows.append(row(("Attempts: ", MUTED), joined(attempts, ", ")))
-        rows += wrapped(summary.reason, width)
+        if summary.reason:
+            rows += wrapped(f"Attempt {len(summary.outcomes)}: {summary.reason}", width)
         return rows + flowed((row((result, MUTED)) for result in summary.results), width, "   ")
 
     def _warning(self, frame: Frame, index: int) -> str:
@@ -123,4 +133,5 @@ class ProgrammePage(Page):
         if command.index == step.index:
             return StepCommand("start")
         cost = f"{step.name} is under way, with {clock(step.held_s)} held."
-        return Question(self.view, f"{heading}?", cost, {"e": Answer("End the attempt", command)})
+        answer = Answer(f"End this attempt, and {heading[0].lower()}{heading[1:]}", command)
+        return Question(self.view, f"{heading}?", cost, {"e": answer})

@@ -38,7 +38,7 @@ class Links(Panel):
 
 class Channels(Listing):
     heading = "Channels"
-    columns: ClassVar = {"Channel": 0.5, "Value": 16, "Quality": 7, "Age": 6, "Raw": 0.5}
+    columns: ClassVar = {"Channel": 0.6, "Value": 16, "Quality": 7, "Age": 6, "Raw": 0.4}
     when_empty = "No channel to list."
     faults_only = False
 

@@ -5,7 +5,7 @@ from textual.strip import Strip
 from hil.status.conduct import Alarm
 from hil.status.snapshot import Frame
 from hil.ui.drawing.palette import AMBER, BLUE, MUTED, RED, badge, ink, strong
-from hil.ui.drawing.text import apart, bar, fit, flowed, row
+from hil.ui.drawing.text import apart, bar, fit, flowed, row, wrapped
 from hil.ui.drawing.words import clock
 from hil.ui.panels.instruction import advice_colour
 from hil.ui.panels.panel import Panel
@@ -27,7 +27,8 @@ class AlarmBanner(Panel):
         first = min(alarms, key=lambda alarm: (alarm.acknowledged, not alarm.active))
         look = (ink if first.acknowledged else badge)(alarm_colour(first))
         more = f"+{len(alarms) - 1} more  " if len(alarms) > 1 else ""
-        waiting = "new " if self.view.setup.mode == "replay" else "k acknowledges "
+        keys = "Esc, then k" if self.screen.focused else "k"  # a form has the letter keys
+        waiting = "new " if self.view.setup.mode == "replay" else f"{keys} acknowledges "
         ending = "acknowledged " if first.acknowledged else waiting
         text = row((f" {alarm_words(first)}", look))
         return [apart(text, row((more + ending, look)), width, look)]
@@ -50,13 +51,21 @@ class HoldBanner(Panel):
     def draw(self, frame: Frame, width: int, height: int) -> list[Strip]:
         control = frame.status.control
         if control.pending_id is not None:
-            text, keys, look = f"ORDER: {control.text}", "y sends  d disarms ", badge(AMBER)
+            text, keys, look = f"ORDER: {control.text}", "y sends ", badge(AMBER)
         else:
             doing = "it moves the levers" if control.mode == "hold" else "you confirm each order"
             text, keys, look = f"Automatic hold ARMED: {doing}", "d disarms ", strong(AMBER)
         if self.screen.focused:  # a form has the letter keys
             keys = "F9 disarms "
-        return [apart(row((f" {text}", look)), row((keys, look)), width, look)]
+        # No one should confirm an order of which the end is cut off.
+        first, *rest = (
+            row((" ", look), line) for line in wrapped(text, width - len(keys) - 3, look)
+        )
+        self.styles.height = 1 + len(rest)
+        return [
+            apart(first, row((keys, look)), width, look),
+            *(fit(line, width, look) for line in rest),
+        ]
 
 
 class ReplayBanner(Panel):

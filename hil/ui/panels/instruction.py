@@ -47,7 +47,8 @@ class Instruction(ShaftPanel):
         # The smallest type has half a row of air above it built in; larger type needs a whole one.
         above = large([lead], width, _SMALLEST, colour) if type_rows >= 12 else []
         most = min(max(type_rows - len(above) - 1, min(type_rows, _SMALLEST)), _LARGEST)
-        setting = large(wordings, width, most, colour)
+        # The last wording has lost its arrow, which is worth more than larger type.
+        setting = large(wordings[:-1], width, most, colour) or large(wordings, width, most, colour)
         sign = above + [BLANK] * (bool(above) or len(setting) > _SMALLEST) + setting
         why = [centred(line, width) for line in wrapped(reason, width, most=room - len(sign))]
         air = [BLANK] * (len(sign) > _SMALLEST and len(sign) + len(why) < room)

@@ -39,7 +39,8 @@ def score_items(score: Score | None) -> list[Strip]:
     if not score or not score.count:
         return [row(("Score: none yet", MUTED))]
     items = [
-        f"Score: {figure(score.inside_band_pct, 0, '%')} of {score.count} in band",
+        f"Score: {figure(score.inside_band_pct, 0, '%')} in band",
+        f"over {score.count} forecast{'s' * (score.count > 1)}",
         f"torque error {figure(score.torque_error_pct, 1, '%')}",
         f"rpm error {figure(score.rpm_error_pct, 1, '%')}",
     ]

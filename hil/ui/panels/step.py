@@ -35,7 +35,7 @@ class Step(Panel):
             progress = bar(step.held_s / step.required_s, room if room > 5 else 0, colour)
             held = row(progress, times)
         asking = step.needs_verdict and self.view.setup.mode != "replay"
-        prompt = step.prompt + (" Press v for the verdict." if asking else "")
+        prompt = step.prompt + (" Press v." if asking else "")
         if not prompt and step.index < len(frame.programme):
             prompt = frame.programme[step.index].target
         lines = wrapped(prompt.strip(), width, TEXT if step.state == "holding" else AMBER, 3)
