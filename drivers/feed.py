@@ -8,6 +8,8 @@ from typing import NamedTuple
 from drivers.reading import Batch, Quality, Reading
 from drivers.sources import SourceSpec
 
+CONNECTING = "connecting"
+
 
 class LinkHealth(NamedTuple):
     name: str
@@ -43,7 +45,7 @@ class Feed(ABC):
     def diagnose(self) -> dict[str, Diagnosis]: ...
 
     def health(self) -> LinkHealth:
-        detail = self.detail or ("" if self.connected else "connecting")
+        detail = self.detail or ("" if self.connected else CONNECTING)
         source = self.source
         return LinkHealth(source.name, source.address, self.connected, detail, self.round_trip_ms)
 

@@ -14,6 +14,8 @@ from rich.table import Table
 
 from drivers.errors import InputError
 
+_LONGEST_WORD = 32
+
 TrialArgument = Annotated[
     str, typer.Argument(metavar="TRIAL", help="A trial file, or the name of a bundled example.")
 ]
@@ -48,11 +50,15 @@ def note(text: str) -> None:
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     table = Table(title=title or None, title_justify="left", box=box.SIMPLE_HEAD)
-    for heading in header:
-        table.add_column(heading, overflow="fold")
+    rows = list(rows)
+    for index, heading in enumerate(header):
+        # A name or a number is never broken across lines.
+        words = (word for cell in (heading, *(row[index] for row in rows)) for word in cell.split())
+        longest = max(map(len, words), default=0)
+        table.add_column(heading, overflow="fold", min_width=min(longest, _LONGEST_WORD))
     for row in rows:
         table.add_row(*row)
-    _console().print(table)
+    _console().print(table, crop=False)
 
 
 def _console() -> Console:

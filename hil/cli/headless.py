@@ -36,6 +36,7 @@ class Terminal:
     def __init__(self, as_json: bool, flat_out: bool, stack: ExitStack) -> None:
         self._as_json, self._flat_out, self._stack = as_json, flat_out, stack
         self._print: Callable[[str], None] = self._print_now
+        self._remark: Callable[[str], None] = _note_if_heard
         self._advance: Callable[[float], None] = lambda share: None
         self._stop: Stop = lambda reason: None
         self._encoder = msgspec.json.Encoder()
@@ -50,6 +51,7 @@ class Terminal:
             note("SIMULATED: these numbers come from no real ship.")
         if feed.real_time:
             self._print = self._stack.enter_context(Spool(self._print_now)).add
+            self._remark = self._stack.enter_context(Spool(_note_if_heard)).add
         elif self._flat_out and not (self._as_json and sys.stdout.isatty()):
             self._advance = self._stack.enter_context(progress_bar(endpoint.vessel))
 
@@ -59,14 +61,18 @@ class Terminal:
         self._advance(progress)
 
     def happened(self, what: events.Entry | Seal) -> None:
-        if self._as_json:
-            return
         if isinstance(what, Seal):
-            self._print(f"{'':8}  Seal {what.code}: {what.label}")
+            line = f"{'':8}  Seal {what.code}: {what.label}"
         # Flat out, the advice would bury the verdicts.
         elif text := _in_words(what.event, with_advice=not self._flat_out):
             minutes, seconds = divmod(int(what.elapsed_s), 60)
-            self._print(f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}  {text}")
+            line = f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}  {text}"
+        else:
+            return
+        if not self._as_json:
+            self._print(line)
+        elif isinstance(what, Seal) or isinstance(what.event, events.Notice):
+            self._remark(line)  # what no status tells
 
     def _print_now(self, line: str) -> None:
         try:
@@ -104,6 +110,11 @@ class Spool:
                 if (line := self._lines.popleft()) is None:
                     return
                 self._print_line(line)
+
+
+def _note_if_heard(line: str) -> None:
+    with suppress(OSError):
+        note(line)
 
 
 def _in_words(event: events.Event, with_advice: bool) -> str:

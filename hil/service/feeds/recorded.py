@@ -38,6 +38,10 @@ class RecordReplay(Replay):
     def closing_notes(self) -> list[str]:
         self._comparison.end_run(self.session.now)
         notes = [self._comparison.summary()]
+        if not self.at_end:
+            notes.append(
+                f"Only {self.session.now:.0f} s of its {self._length_s():.0f} s were played."
+            )
         if self.found_fault() and (version := self.session.started.version) != VERSION:
             notes.append(f"The record was made by release {version}, and this is {VERSION}.")
         return notes

@@ -23,7 +23,7 @@ class Replay(Feed):
 
     def __init__(self, speed: float | None, stay_open: bool) -> None:
         self._speed, self._stay_open = speed, stay_open
-        self._paused = self._at_end = False
+        self._paused = self.at_end = False
         self._seek_s: float | None = None
         self._rewind()
 
@@ -41,7 +41,7 @@ class Replay(Feed):
         """Each stored event passes here."""
 
     def playback(self) -> Playback:
-        paused = self._paused or self._at_end
+        paused = self._paused or self.at_end
         return Playback(self.session.now, self._length_s(), self._speed or FASTEST, paused)
 
     def progress(self) -> float:
@@ -65,7 +65,7 @@ class Replay(Feed):
                 await self._seek(audience, pacer)
             before = self.session.now
             if self._paused or not self._advance(audience):
-                if self._at_end and not self._stay_open:
+                if self.at_end and not self._stay_open:
                     return
                 await asyncio.sleep(_IDLE_S)
             elif not audience.report(self._status()):
@@ -86,7 +86,7 @@ class Replay(Feed):
         audience.report(self._status())
 
     def _rewind(self) -> None:
-        self._stream, self._at_end = self._items(), False
+        self._stream, self.at_end = self._items(), False
         start = next(self._stream)
         assert isinstance(start, Entry)
         self.session = self._session_from(start)
@@ -110,7 +110,7 @@ class Replay(Feed):
                 ):
                     self.session.handle(event.request, item.elapsed_s)
                 self._saw(item)
-        self._at_end = True
+        self.at_end = True
         return False
 
     def _status(self) -> Status:

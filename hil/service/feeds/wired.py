@@ -2,11 +2,13 @@
 
 import asyncio
 import math
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from drivers.clock import WallClock
 from drivers.errors import LinkError
+from drivers.feed import CONNECTING
 from drivers.links import Links
 from drivers.sources import SourceSpec
 from hil.record.format import to_ms
@@ -19,6 +21,8 @@ from hil.trialfile.catalogue import wired_channels
 
 if TYPE_CHECKING:
     from hil.service.dryrun import DryRun
+
+_WARNINGS_EVERY_S = 3.0
 
 
 class WiredFeed(Feed):
@@ -35,6 +39,8 @@ class WiredFeed(Feed):
         file = session.trial.file
         self._links = Links(sources, wired_channels(file), clock, file.document.folder)
         self._connected: dict[str, bool] = {}
+        self._warned: set[str] = set()
+        self._warned_at = session.start_s
 
     def now(self) -> float:
         return self._clock.now()
@@ -75,8 +81,16 @@ class WiredFeed(Feed):
         self.session.trial.control.written(order, outcome, self.session.trial.moment)
 
     def _note_links(self) -> None:
+        """Puts each change in the record, where a run with no screen shows it too."""
         for link in self._links.health():
-            if link.connected != self._connected.get(link.name, False):
+            if link.detail != CONNECTING and link.connected != self._connected.get(link.name):
                 self._connected[link.name] = link.connected
-                change = "connected" if link.connected else f"lost: {link.detail}"
-                self.session.notice("link", f'Source "{link.name}" {change}')
+                state = "is connected" if link.connected else f"is down: {link.detail}"
+                self.session.notice("link", f'Source "{link.name}" {state}.')
+        if self.now() - self._warned_at >= _WARNINGS_EVERY_S:
+            self._warned_at = self.now()
+            for warning in self.wiring().warnings:
+                # Once for each kind, though its figures change.
+                if (kind := re.sub(r"[-\d.,]+", "", warning)) not in self._warned:
+                    self._warned.add(kind)
+                    self.session.notice("link", warning)
