@@ -14,6 +14,7 @@ from simulators.models.ship import Genset
 TABLE, KEY = "dynamics", "droop_pct"
 
 _LEAST_DROOP_PCT = 0.5
+_NEAR_S = 60.0
 _NEEDS = "its power with its frequency or rpm, through some load steps"
 
 
@@ -25,14 +26,11 @@ def fit_droop(genset: Genset, history: GensetHistory, outcome: Outcome) -> None:
         return
 
     def speed_errors(blocks: Blocks) -> Errors:
-        # Changes from one block to the next: over minutes, the power management trims the speed.
-        later_s, heavier, faster = (
-            np.diff(blocks.means(x[blocks.rows])) for x in (time_s, load, speed)
-        )
-        near = later_s < 1.5 * np.median(later_s)
+        at, *means = (blocks.means(x[blocks.rows]) for x in (time_s, load, speed))
+        heavier, faster = (_about_local_mean(at, each) for each in means)
 
         def errors(values: Mapping[str, float], _: Floats) -> Floats:
-            return -values[KEY] * heavier[near] - 100 * faster[near]
+            return -values[KEY] * heavier - 100 * faster
 
         return errors
 
@@ -49,3 +47,11 @@ def fit_droop(genset: Genset, history: GensetHistory, outcome: Outcome) -> None:
     if outcome.values(TABLE).get(KEY, _LEAST_DROOP_PCT) < _LEAST_DROOP_PCT:
         outcome.fitted, outcome.errors = {}, {}
         outcome.leave(TABLE, [KEY], 'it shows no droop: set sharing = "isochronous" under [bus]')
+
+
+def _about_local_mean(time_s: Floats, values: Floats) -> Floats:
+    """Over many minutes the power management trims the speed, and over a few seconds the
+    governor's dip passes for droop. A minute either side lies between the two."""
+    near = np.abs(time_s[:, None] - time_s) <= max(_NEAR_S, 1.5 * np.median(np.diff(time_s)))
+    departures: Floats = values - near @ values / near.sum(axis=1)
+    return departures

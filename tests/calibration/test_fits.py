@@ -1,7 +1,12 @@
+import numpy as np
 import pytest
 
+from hil.calibration.droop import fit_droop
+from hil.calibration.history import GensetHistory
+from hil.calibration.outcome import Outcome
 from hil.record.writer import RecordWriter
 from hil.trialfile.load import load_trial
+from simulators.models.ship import Genset
 from tests.calibration.logs import write_log
 from tests.plant.ships import yard
 from tests.rehearsing import rehearsal
@@ -97,8 +102,18 @@ def test_the_droop_of_the_gunnerus(recordings, tmp_path):
     (tmp_path / "gunnerus.toml").write_text(f"{sets}[log.channels]\n{columns}", encoding="utf-8")
     found, trial = calibrated(tmp_path, recordings / "gunnerus_1hz.csv", tmp_path / "gunnerus.toml")
     droops = [genset.dynamics.droop_pct for genset in trial.genset]
-    assert droops == pytest.approx([3.0, 6, 3.0], rel=0.1)  # the second set was off
+    assert droops == pytest.approx([3.0, 6, 3.0], abs=0.2)  # the second set was off
     assert "dynamics.droop_pct" in found["gensets"]["dg2"]["undetermined"]
+
+
+def test_neither_the_governors_dip_nor_a_slow_trim_passes_for_droop():
+    time_s = np.arange(2400.0)
+    load = np.repeat(np.random.default_rng(1).uniform(0.1, 0.7, 40), 60)
+    dip = np.convolve(np.diff(load, prepend=load[0]), 0.04 * 0.6 ** np.arange(20))[: len(load)]
+    speed = 1.01 - 0.04 * load - dip + 0.003 * np.sin(time_s / 200)
+    outcome = Outcome()
+    fit_droop(Genset(name="dg", rated_power_kw=450), GensetHistory(time_s, load, speed), outcome)
+    assert outcome.fitted["dynamics.droop_pct"].after == pytest.approx(4, abs=0.3)
 
 
 def test_a_few_spikes_in_a_slow_log_do_not_hide_the_level(tmp_path):
