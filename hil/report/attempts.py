@@ -1,5 +1,6 @@
 """Every attempt at every step, with its figures and its plot."""
 
+import re
 from collections.abc import Iterator, Mapping
 
 from hil.report.columns import derived_column
@@ -50,7 +51,8 @@ class Attempt:
             ]
         self._traces = scan.traces(names, begin_of(self._step), ended.elapsed_s)
         # What the verdict does not rest on, but a surveyor will ask for.
-        watched = [f"{shaft}.{each}" for shaft in self._step.targets for each in _SETTINGS]
+        shafts = self._step.targets or self._trial.shafts
+        watched = [f"{shaft}.{each}" for shaft in shafts for each in _SETTINGS]
         watched += [limit.channel for limit in self._trial.limit]
         self._held = {name: scan.held(name, self._step.held_spans) for name in watched}
 
@@ -96,6 +98,8 @@ class Attempt:
             for key, label in _QUANTITIES.items():
                 if (spread := left.pop(f"{name}.{key}", None)) is None:
                     continue
+                if key == "rpm_pct" and self._step.kind == "take-home":
+                    continue  # it is worked out from the shaft, which turns without the engine
                 unit, factor = derived_column(key).unit, 1.0
                 if key in rated:
                     label += f" ({number(spread.mean, 1)} %)"
@@ -118,7 +122,12 @@ class Attempt:
         elif self._step.targets and self._step.statistics:
             yield [Marked("Current: not measured", "doubt"), "m/s", *[UNKNOWN] * 4]
         for name, spread in left.items():
-            yield _spread_row(name, self._units.get(name, derived_column(name).unit), spread)
+            if name in self._units:
+                yield _spread_row(name, self._units[name], spread)
+            else:  # worked out, and named for a program: "dg1.power_pct"
+                machine, _, quantity = name.rpartition(".")
+                words = re.sub("_(pct|kw|knm)$", "", quantity).replace("_", " ")
+                yield _spread_row(f"{machine}: {words}", derived_column(name).unit, spread)
 
     def _panels(self) -> list[Panel]:
         step, traces = self._step, self._traces

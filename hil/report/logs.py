@@ -106,7 +106,8 @@ def _orders(history: History) -> Iterator[list[Words]]:
             values = [order.event.value for order in orders]
             trial = history.trial_at(orders[0].elapsed_s)
             ends = (_setting(trial, channel, each) for each in (min(values), max(values)))
-            span = " to ".join(dict.fromkeys(ends))
+            span = " and ".join(dict.fromkeys(ends))
+            span = f"between {span}" if " and " in span else span
             text = (
                 f"{channel}, {span}: {len(orders) - confirmed} sent, {confirmed} read back "
                 f"by {clock(orders[-1].utc_ms)}"

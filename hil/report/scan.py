@@ -103,7 +103,6 @@ class Coverage:
 
     def __init__(self, start_s: float, stale_after_s: float) -> None:
         self.good = self.not_good = self.gap_count = 0
-        self.missing_s = 0.0
         self.longest: list[Gap] = []
         self._last_s, self._fresh_s = start_s, stale_after_s
 
@@ -122,7 +121,6 @@ class Coverage:
         late = steps > fresh[:-1] + 1e-6
         gaps = list(map(Gap, steps[late].tolist(), times[:-1][late].tolist()))
         self.gap_count += len(gaps)
-        self.missing_s += steps[late].sum()
         self.longest = heapq.nlargest(_LISTED_GAPS, self.longest + gaps)
         self._last_s, self._fresh_s = times[-1], fresh[-1]
 

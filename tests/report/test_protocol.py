@@ -155,7 +155,8 @@ def test_the_logs_hold_alarms_orders_corrections_and_gaps(path, no_plots):
         scribe.run(2)
     words = words_of(path)
     assert "09:00:02 | Overload | – | 09:00:02 Chief" in words
-    assert "P/D 0.700 to P/D 0.800: 2 sent, 2 read back" in words and "= 9: out of range" in words
+    assert "between P/D 0.700 and P/D 0.800: 2 sent, 2 read back" in words
+    assert "= 9: out of range" in words
     assert "oil from 40 to 4: misread | Chief" in words
     assert "09:00:02 | 0:00:10 | main.shaft_torque | Service" in words
     assert "COM3, unit 1 | 4 | 9" in words
@@ -185,3 +186,12 @@ def test_a_hold_gives_the_pitch_as_the_ship_shows_it_and_the_channels_with_limit
     torques = 0.758 * (100 + np.sin(np.arange(4, 13)))  # the nine seconds held
     figures = (torques.mean(), torques.std(), torques.min(), torques.max())
     assert "main.shaft_torque | kNm | " + " | ".join(f"{x:.2f}" for x in figures) in words
+
+
+def test_a_take_home_run_gives_no_speed_for_the_idle_engine(path, no_plots):
+    spread = events.Spread(78.0, 0.1, 77.0, 79.0)
+    with Scribe(path) as scribe:
+        statistics = {"main.rpm_pct": spread, "main.shaft_rpm_pct": spread}
+        scribe.hold(kind="take-home", targets={}, statistics=statistics)
+    words = words_of(path)
+    assert "main: shaft rpm | % | 78.00" in words and "Engine speed (" not in words
