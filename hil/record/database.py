@@ -16,9 +16,11 @@ from hil.record.format import APPLICATION_ID, FORMAT, Row
 
 _PAGE_BYTES = 400_000
 _UNLOCKED_VFS = "win32-none" if os.name == "nt" else "unix-none"
+_SELECT = "SELECT seq, elapsed_ms, utc_ms, type, CAST(body AS BLOB), signature, hash FROM entry"
+# The last is asked for by itself: a scan would look beyond it, where the file may be damaged.
 _ROWS = (
-    "SELECT seq, elapsed_ms, utc_ms, type, CAST(body AS BLOB), signature, hash FROM entry "
-    "WHERE seq > ? AND seq <= ? AND {} ORDER BY seq"
+    f"{_SELECT} WHERE seq > ?1 AND seq < ?2 AND {{0}} UNION ALL "
+    f"{_SELECT} WHERE seq > ?1 AND seq = ?2 AND {{0}} ORDER BY seq"
 )
 
 
@@ -81,8 +83,13 @@ def rows(
                 # Without this, SQLite gives nothing at all of a file that was cut short.
                 connection.execute("PRAGMA writable_schema = ON")
                 sql = _ROWS.format(where)
-                with closing(connection.execute(sql, (after, last_seq, *values))) as cursor:
+                with closing(
+                    connection.execute(sql, (after, last_seq, *values, *values))
+                ) as cursor:
                     for row in map(Row._make, cursor):
+                        if row.seq <= after:  # the empty half of a page that was cut through
+                            break
+                        after = row.seq
                         page.append(row)
                         size += 100 + len(row.body or b"")
                         if size > _PAGE_BYTES:
@@ -94,7 +101,6 @@ def rows(
             raise DamagedError(path, damage) from damage
         if size <= _PAGE_BYTES:
             return
-        after = page[-1].seq
 
 
 def _connect(path: Path) -> sqlite3.Connection:

@@ -29,6 +29,8 @@ class Store:
         try:
             self._lock.acquire(blocking=False)
         except Timeout:
+            if not Path(self._lock.lock_file).exists():
+                raise self._unwritable("no file can be made there") from None
             raise InputError(
                 f"{path}: another service is writing this record. "
                 "Use `hil attach` to see that trial, or name another record."

@@ -170,10 +170,13 @@ def test_a_countersigner_s_key_cannot_add_to_the_trial(path, codes):
 
 
 def test_a_copy_that_was_broken_off_still_gives_its_beginning(path, codes):
-    path.write_bytes(path.read_bytes()[:-1024])
-    verdict = verify(path)
-    assert "cut short" in verdict.fault and verdict.intact_entries > 2
-    assert next(Record(path, verdict.intact_entries).entries())
+    content, items = path.read_bytes(), list(Record(path).items())
+    for length in range(len(content) * 2 // 3, len(content) - 512, 131):
+        path.write_bytes(content[:length])
+        verdict = verify(path)
+        assert verdict.fault
+        saved = list(Record(path, verdict.intact_entries).items())
+        assert saved and saved == items[: len(saved)]
 
 
 def test_only_the_seal_code_catches_a_record_rebuilt_with_the_key(path, codes):
