@@ -132,26 +132,24 @@ class Estimator:
         return self._steady.torque_pct(at.engine_rpm, at.pitch_ratio, conditions)
 
     def _believe_jumps(self) -> None:
-        jumps = {
-            field: tracker.held_back
-            for field, tracker in zip(Operating._fields, self._trackers.values(), strict=False)
-            if tracker.held_back is not None
-        }
+        rpm, pitch, generator = self._trackers.values()
         # Torque on the propeller shaft cannot vouch for the generator. Taking a rise of its
         # load at its word can only shed load; a fall has to wait.
-        if jumps.get("generator_kw", math.inf) < self.at.generator_kw:
-            del jumps["generator_kw"]
-        if not jumps:
+        if generator.held_back is not None and generator.held_back > generator.value:
+            generator.believe(generator.held_back)
+            self.at = self.at._replace(generator_kw=generator.value)
+            self.revision += 1
+        if rpm.held_back is None and pitch.held_back is None:
             return
-        rpm, pitch, generator_kw = (
-            jumps.get(f, getattr(self.at, f)) for f in Operating._fields[:3]
+        jumped = self.at._replace(
+            engine_rpm=self.at.engine_rpm if rpm.held_back is None else rpm.held_back,
+            pitch_ratio=self.at.pitch_ratio if pitch.held_back is None else pitch.held_back,
         )
-        jumped = Operating(rpm, pitch, generator_kw, self.at.inflow)
         if self.torque_confirms(jumped):
-            self.at, self.revision = jumped, self.revision + 1
-            for field, tracker in zip(Operating._fields, self._trackers.values(), strict=False):
-                if field in jumps:
-                    tracker.believe(jumps[field])
+            rpm.believe(jumped.engine_rpm)
+            pitch.believe(jumped.pitch_ratio)
+            self.at = jumped
+            self.revision += 1
 
     def _smooth(self, load: Load, inflow: Inflow | None) -> None:
         smoothed = list(self.at[:3])
