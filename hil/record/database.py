@@ -6,7 +6,7 @@ write-ahead log back into the one file.
 
 import os
 import sqlite3
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
@@ -16,11 +16,9 @@ from hil.record.format import APPLICATION_ID, FORMAT, Row
 
 _PAGE_BYTES = 400_000
 _UNLOCKED_VFS = "win32-none" if os.name == "nt" else "unix-none"
-_SELECT = "SELECT seq, elapsed_ms, utc_ms, type, CAST(body AS BLOB), signature, hash FROM entry"
-# The last is asked for by itself: a scan would look beyond it, where the file may be damaged.
 _ROWS = (
-    f"{_SELECT} WHERE seq > ?1 AND seq < ?2 AND {{0}} UNION ALL "
-    f"{_SELECT} WHERE seq > ?1 AND seq = ?2 AND {{0}} ORDER BY seq"
+    "SELECT seq, elapsed_ms, utc_ms, type, CAST(body AS BLOB), signature, hash FROM entry "
+    "WHERE seq > ? AND seq {} ? AND {} ORDER BY seq"
 )
 
 
@@ -82,11 +80,8 @@ def rows(
             with closing(_connect(path)) as connection:
                 # Without this, SQLite gives nothing at all of a file that was cut short.
                 connection.execute("PRAGMA writable_schema = ON")
-                sql = _ROWS.format(where)
-                with closing(
-                    connection.execute(sql, (after, last_seq, *values, *values))
-                ) as cursor:
-                    for row in map(Row._make, cursor):
+                with closing(_select(connection, where, (after, last_seq, *values))) as found:
+                    for row in found:
                         if row.seq <= after:  # the empty half of a page that was cut through
                             break
                         after = row.seq
@@ -101,6 +96,15 @@ def rows(
             raise DamagedError(path, damage) from damage
         if size <= _PAGE_BYTES:
             return
+
+
+def _select(
+    connection: sqlite3.Connection, where: str, values: Sequence[object]
+) -> Generator[Row, None, None]:
+    """The last is asked for by itself: a scan would look beyond it, where damage may lie."""
+    for bound in ("<", "="):
+        with closing(connection.execute(_ROWS.format(bound, where), values)) as cursor:
+            yield from map(Row._make, cursor)
 
 
 def _connect(path: Path) -> sqlite3.Connection:
