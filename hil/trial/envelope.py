@@ -65,19 +65,6 @@ class Envelope:
     def barred_for(self, target: Target | None) -> tuple[tuple[float, float], ...]:
         return () if target and "barred" in target.permits else self.barred
 
-    def forbids(self, torque_pct: float, rpm_pct: float, target: Target | None) -> str | None:
-        """Why the engine may not stay at this point. The speed limit is left to `ceiling`."""
-        for low, high in self.barred_for(target):
-            if low < rpm_pct < high:
-                return f"the barred range, {self.show_range(low, high)}"
-        if torque_pct > self.torque_limit(rpm_pct, target) + 1e-6:
-            below_knee = self._share_of_full_torque(rpm_pct) < 1
-            return "the load diagram" if below_knee else "the engine's torque limit"
-        permitted = target is not None and "low-load" in target.permits
-        if not permitted and torque_pct < self.low_load_torque(rpm_pct):
-            return "the low-load area"
-        return None
-
     def low_load_torque(self, rpm_pct: float) -> float:
         """The torque under which this speed is in the low-load area; 0 where it has none."""
         area = self._limits.low_load

@@ -30,15 +30,14 @@ def test_the_overload_alarm_lies_above_an_overload_step_but_not_above_any_wish()
 
 
 def test_no_load_diagram_applies_unless_it_is_declared():
-    assert envelope().forbids(100, 40, FULL) is None
-    assert envelope().forbids(1, 100, FULL) is None
+    assert envelope().torque_limit(40, FULL) == 100
+    assert envelope().low_load_torque(100) == 0
 
 
 def test_below_the_knee_power_follows_the_exponent():
     diagram = envelope("load_diagram = {}")
     assert diagram.torque_limit(95, FULL) == diagram.torque_limit(100, FULL) == 100
     assert 0.8 * diagram.torque_limit(80, FULL) == pytest.approx(95 * (80 / 95) ** 2.45)
-    assert diagram.forbids(85, 80, FULL) == "the load diagram"
 
 
 def test_the_makers_own_points_replace_the_law():
@@ -50,11 +49,9 @@ def test_the_makers_own_points_replace_the_law():
 
 def test_a_step_may_permit_a_forbidden_area():
     engine = envelope("barred_rpm = [[50, 60]]\nlow_load = { points = [[70, 7], [100, 25]] }")
-    assert engine.forbids(30, 55, FULL) == "the barred range, 50 to 60 rpm"
-    assert engine.forbids(20, 100, FULL) == "the low-load area"
-    assert engine.forbids(2, 65, FULL) is engine.forbids(26, 100, FULL) is None
-    permitted = Target("torque", 20, permits=("barred", "low-load"))
-    assert engine.forbids(30, 55, permitted) is engine.forbids(20, 100, permitted) is None
+    assert engine.barred_for(FULL) == ((50, 60),)
+    assert (engine.low_load_torque(65), engine.low_load_torque(100)) == (0, 25)
+    assert engine.barred_for(Target("torque", 20, permits=("barred",))) == ()
 
 
 def test_what_is_drawn_is_what_is_enforced():

@@ -160,6 +160,15 @@ def test_time_held_on_one_shaft_is_not_carried_to_another():
     assert (outcomes(first), outcomes(again)) == ([["pass"]], [[]])
 
 
+def test_the_crew_takes_the_generator_off_after_two_steps_that_load_it():
+    steps = hold(seconds=5, more="generator_kw = 300") * 2 + hold("Without")
+    bench = ProgrammeBench(steps, unattended=True)
+    for _ in range(400):
+        for job in bench.programme.cues(bench.run(0.2).moment):
+            bench.set(generator=job.power_kw)
+    assert (bench.status.name, bench.values["main.generator_power"]) == ("Without", 0)
+
+
 def test_a_kill_is_an_interruption_to_a_step_that_restarts():
     steps = hold(seconds=200, more='on_interruption = "restart"')
     assert continued(ProgrammeBench(steps).run(100), steps, 500).run(20).status.held_s < 20

@@ -25,9 +25,14 @@ class Crew:
                 self._ramps.pop(job.shaft, None)
         self._jobs += jobs
 
-    def ramp_generator(self, shaft: str, present_kw: float, wanted_kw: float) -> None:
-        """Bit by bit: all at once would overload the engine, or look like a trip."""
+    def ramp_generator(self, shaft: str, present_kw: float, wanted_kw: float) -> float:
+        """Bit by bit: all at once would overload the engine, or look like a trip.
+
+        Returns the load that it would otherwise have come to rest at.
+        """
+        _, usual_kw = self._ramps.get(shaft, (present_kw, present_kw))
         self._ramps[shaft] = (present_kw, wanted_kw)
+        return usual_kw
 
     def cues(self, moment: Moment, targets: Mapping[str, Target]) -> list[ShipRequest]:
         jobs, self._jobs = self._jobs, []

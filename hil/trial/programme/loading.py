@@ -38,8 +38,8 @@ class Loading:
                 yield from attempt.until(
                     f"Waiting for {shaft.name}.generator_power.", partial(self._is_read, shaft)
                 )
-                before_kw = self._generator_kw(shaft)
-                attempt.crew.ramp_generator(shaft.name, before_kw, wanted_kw)
+                present_kw = self._generator_kw(shaft)
+                before_kw = attempt.crew.ramp_generator(shaft.name, present_kw, wanted_kw)
                 attempt.afterwards.append(partial(self._put_back, shaft, before_kw))
         backwards = [shaft for shaft in self.shafts if self._turns_backwards(shaft)]
         if backwards:
