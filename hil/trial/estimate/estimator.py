@@ -8,6 +8,7 @@ from hil.trial.channels import Channels
 from hil.trial.estimate.freeze import FreezeWatch
 from hil.trial.estimate.gauge import Gauge
 from hil.trial.estimate.learner import Learner, Operating
+from hil.trial.estimate.plausibility import Plausibility
 from hil.trial.estimate.smoothing import Tracker
 from hil.trial.moment import Estimate, Load
 from simulators.models.propeller.model import Inflow
@@ -19,8 +20,6 @@ _STILL_PITCH = 0.004  # P/D between two lessons
 _LIGHTEST = 0.8  # the least that a real propeller takes, of the model's torque
 _NO_FIT = Fit()
 _LESSON_S = 0.45  # readings are pooled for this long, and then learnt from as one
-# Beyond both of these, a reading is a wiring mistake and not a heavy or light propeller.
-_ABSURD_POINTS, _ABSURD_FACTOR = 20.0, 2.5
 
 
 class Estimator:
@@ -40,8 +39,8 @@ class Estimator:
         self._pooled_at: float | None = None
         self._learnt_at = self._learnt_load = self._learnt_pitch = -math.inf
         self.blind = True  # there is no current reading
-        self._absurd = ""
-        self._absurd_lessons = self._lessons_at_rest = 0
+        self._plausibility = Plausibility(self._by_model)
+        self._lessons_at_rest = 0
         self.revision = 0  # goes up whenever there is something new to advise on
         self.channel_names = self._gauge.names
         self.load = Load(None, None, None, None, None, None, None)
@@ -115,7 +114,7 @@ class Estimator:
             return
         self._believe_jumps()
         self._pool_reading(now, load)
-        self.trouble = self._absurd
+        self.trouble = self._plausibility.complaint
         if not self.trouble and self.doubt_pct == math.inf:
             self.trouble = "Waiting for a torque reading that can be believed."
 
@@ -188,32 +187,15 @@ class Estimator:
         errors = [measured - modelled for measured, modelled in self._pool]
         middle = median(errors)
         error = fmean([each for each in errors if abs(each - middle) < 6] or [middle])
-        measured, modelled = self._pool[-1]
+        _, modelled = self._pool[-1]
         self._pool.clear()
         smoothed = self._learner.torque_pct(self.at)
         moved = abs(smoothed - self._learnt_load) if now - self._learnt_at < 3 else 0.0
         still = moved < 1 and abs(self.at.pitch_ratio - self._learnt_pitch) < _STILL_PITCH
         self._lessons_at_rest = self._lessons_at_rest + 1 if still else 0
         self._learnt_at, self._learnt_pitch = now, self.at.pitch_ratio
-        if self._believable(modelled + error, measured):
+        if self._plausibility.admits(smoothed + error, self.at):
             slip = moved / 2 + max(abs(modelled - smoothed) - 1, 0.0)
             self._learner.learn(now, smoothed + error, self.at, slip, self.blind)
         self._learnt_load = self._learner.torque_pct(self.at)
         self.revision += 1
-
-    def _believable(self, torque_pct: float, measured: float) -> bool:
-        in_all = expected = self._by_model(self.at)
-        if self.at.generator_kw:
-            expected = self._by_model(self.at._replace(generator_kw=0.0))
-        propeller = torque_pct - (in_all - expected)
-        near = abs(propeller - expected) < _ABSURD_POINTS
-        if near or expected / _ABSURD_FACTOR < propeller < expected * _ABSURD_FACTOR:
-            self._absurd, self._absurd_lessons = "", 0
-            return True
-        self._absurd_lessons += 1
-        if self._absurd_lessons > 2 or self.doubt_pct == math.inf:
-            self._absurd = (
-                f"Torque reads {measured:.0f} % where this rpm and pitch should give about "
-                f"{in_all:.0f} %. Check the units with hil check."
-            )
-        return False

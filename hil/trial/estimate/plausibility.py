@@ -1,0 +1,37 @@
+"""Tells a wiring mistake from a heavy or light propeller."""
+
+from collections.abc import Callable
+
+from hil.trial.estimate.learner import Operating
+from simulators.models.propeller.model import Inflow
+
+_POINTS, _FACTOR = 25.0, 3.0  # a reading must be out by both
+_STRIKES = 3
+
+
+class Plausibility:
+    def __init__(self, torque_pct: Callable[[Operating], float]) -> None:
+        self.complaint = ""
+        self._torque_pct = torque_pct
+        self._strikes = _STRIKES - 1  # no benefit of the doubt for the very first reading
+
+    def admits(self, torque_pct: float, at: Operating) -> bool:
+        expected = self._torque_pct(at)
+        if abs(torque_pct - expected) < _POINTS or self._fits_the_propeller(torque_pct, at):
+            self.complaint, self._strikes = "", 0
+            return True
+        self._strikes += 1
+        if self._strikes >= _STRIKES:
+            self.complaint = (
+                f"Torque reads {torque_pct:.0f} % where this rpm and pitch should give about "
+                f"{expected:.0f} %. Check the units with hil check."
+            )
+        return False
+
+    def _fits_the_propeller(self, torque_pct: float, at: Operating) -> bool:
+        """The current's effect is the model's least sure part, so slack water may fit too."""
+        unloaded = at._replace(generator_kw=0.0)
+        in_current = self._torque_pct(unloaded)
+        propeller = torque_pct - (self._torque_pct(at) - in_current)
+        low, high = sorted((in_current, self._torque_pct(unloaded._replace(inflow=Inflow()))))
+        return min(low / _FACTOR, low - _POINTS) < propeller < max(high * _FACTOR, high + _POINTS)
