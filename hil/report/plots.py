@@ -16,7 +16,7 @@ from hil.report.scan import Trace
 from hil.status.conduct import Area
 
 _WIDTH_IN = 6.7
-_PANEL_IN, _TITLE_IN, _AXIS_IN = 1.1, 0.28, 0.36
+_PANEL_IN, _TITLE_IN, _AXIS_IN = 0.85, 0.28, 0.36
 _LEGEND_COLUMNS = 4
 _STYLE: Any = {
     "legend.borderaxespad": 0,

@@ -38,7 +38,8 @@ class CurrentRose(Panel):
             shaft = frame.status.shafts[setup.name]
             name = f"Ratio, {setup.name}" if len(self.view.setup.shafts) > 1 else "Torque ratio"
             ratio = f" {figure(shaft.torque_ratio, 3)}"
-            band = "–".join(figure(end, 3) for end in shaft.torque_ratio_band or ())
+            ends = (figure(end, 3) for end in shaft.torque_ratio_band or ())
+            band = "–".join(ends).replace("–-", " to -")
             rows += [
                 row(fit(row((name, MUTED)), min(len(name), width - len(ratio))), (ratio, strong())),
                 row((f"{band} {shaft.basis or ''}", MUTED)),
