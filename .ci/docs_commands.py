@@ -125,7 +125,7 @@ def _first_command(line: str) -> list[str]:
 def _opens_a_screen(args: list[str], folder: Path) -> bool:
     """A screen that needs no ship, and no file that the page has not made."""
     name, *rest = args
-    if "--headless" in rest or "--help" in rest:
+    if {"--headless", "--json", "--help"} & set(rest):
         return False
     files = [word for word in rest if re.search(r"\.[a-z]+$", word)]
     files = [file for file in files if rest[rest.index(file) - 1] != "--record"]
