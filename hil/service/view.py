@@ -53,6 +53,7 @@ class View:
             seals=list(session.writer.seals) if session.writer else [],
             outlook=self._coming_current(status),
             playback=feed.playback(),
+            zeros=session.trial.logbook.zeros,
         )
 
     def _coming_current(self, status: Status) -> list[ComingCurrent]:

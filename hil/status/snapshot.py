@@ -97,6 +97,7 @@ class Frame(Struct, frozen=True, tag=True, kw_only=True):
     seals: list[Seal]
     outlook: list[ComingCurrent]
     playback: Playback | None = None
+    zeros: list[str] = []  # the torque zeros taken in this run
 
 
 class Reply(Struct, frozen=True, tag=True):

@@ -37,6 +37,7 @@ class Logbook:
         self._shafts = {shaft.name: shaft for shaft in trial.shaft}
         self._latest: dict[str, tuple[float, float]] = {}  # by name: when entered, and its value
         self._zeroing: dict[str, _Zeroing] = {}
+        self.zeros: list[str] = []  # those of this run, in words
         self.fault: str | None = None  # for one tick: its alarm then waits to be acknowledged
 
     def resume(self, entries: Iterable[Entry]) -> None:
@@ -71,7 +72,9 @@ class Logbook:
             zeroing.torques_knm.append(torque)
             if moment.now >= zeroing.until_s:
                 del self._zeroing[shaft]
-                self._emit(TorqueZero(shaft, fmean(zeroing.torques_knm), zeroing.operator))
+                zero_knm = fmean(zeroing.torques_knm)
+                self._emit(TorqueZero(shaft, zero_knm, zeroing.operator))
+                self.zeros.append(f"Torque zero of {shaft} recorded: {zero_knm:.3f} kNm.")
 
     def _add_note(self, note: AddNote) -> Reply:
         if not 0 < len(note.text.strip()) <= MAX_TEXT:

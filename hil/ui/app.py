@@ -20,6 +20,7 @@ from hil.ui.view import View
 Connect = Callable[[], Awaitable[Connection]]
 
 _WATCH_S = 0.25
+_ZERO_SHOWN_S = 20
 _THEME = Theme(
     name="engine-room",
     primary=palette.BLUE,
@@ -99,6 +100,9 @@ class TrialApp(App[str]):
     async def _take(self, connection: Connection, message: Welcome | Frame) -> None:
         if self._desk:
             view = self._desk.view
+            if isinstance(message, Frame) and view.frame:
+                for zero in message.zeros[len(view.frame.zeros) :]:
+                    self.notify(zero, markup=False, timeout=_ZERO_SHOWN_S)
             view.take(message)
             self._desk.redraw(at_once=view.check_freshness() or isinstance(message, Welcome))
             alarms = view.frame.status.alarms if view.frame and view.setup.mode != "replay" else []

@@ -1,3 +1,5 @@
+from msgspec.structs import replace
+
 from hil.status import requests as ask
 from hil.status.conduct import ControlStatus
 from hil.status.snapshot import Playback
@@ -19,6 +21,15 @@ async def test_a_dry_run_is_worked_from_the_keys():
         ask.ShiftCurrent(speed_m_s=0.25),
         ask.ShiftCurrent(angle_deg=-15),
     ]
+
+
+async def test_a_torque_zero_is_shown_once():
+    async with screen() as bench:
+        for _ in range(2):
+            await bench.send(replace(frame(), zeros=["Torque zero of [main]: 0.120 kNm."]))
+        assert [note.message for note in bench.app._notifications] == [
+            "Torque zero of [main]: 0.120 kNm."
+        ]
 
 
 async def test_the_ship_page_works_the_machinery():

@@ -80,7 +80,7 @@ class Replay(Feed):
         if goal_s < self.session.now:
             self._rewind()
         while self._advance(audience) and self.session.now < goal_s and self._seek_s is None:
-            self.session.status()  # the alarms keep their delays and latches
+            audience.report(self.session.status())
             await pacer.spend(0, None)
         audience.restarted()
         audience.report(self._status())

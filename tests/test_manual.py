@@ -1,0 +1,78 @@
+"""The manual against the code."""
+
+import re
+from pathlib import Path
+from typing import get_args, get_type_hints
+
+import msgspec
+import pytest
+from pydantic import BaseModel
+
+from hil import api
+from hil.cli import COMMANDS
+from hil.status.snapshot import Status
+from hil.studies.inputs import STUDY_INPUTS
+from hil.trialfile.model import Sections
+from simulators.rig.scenario import Scenario
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def text(page):
+    return page.read_text(encoding="utf-8")
+
+
+def quoted_words(*pages):
+    prose = re.sub(r"```.*?```", "", "\n".join(map(text, pages)), flags=re.DOTALL)
+    return {word for span in re.findall(r"`([^`]+)`", prose) for word in re.findall(r"\w+", span)}
+
+
+def keys_of(kind):
+    for argument in get_args(kind):
+        yield from keys_of(argument)
+    if isinstance(kind, type) and not get_args(kind):
+        if issubclass(kind, BaseModel):
+            fields = {
+                f.alias or n: f.annotation for n, f in kind.model_fields.items() if not f.exclude
+            }
+        else:
+            fields = get_type_hints(kind) if issubclass(kind, msgspec.Struct) else {}
+        for name, annotation in fields.items():
+            yield name
+            yield from keys_of(annotation)
+
+
+@pytest.mark.parametrize("model", [Sections, Scenario, *STUDY_INPUTS.values()])
+def test_every_key_that_a_user_can_type_is_in_the_manual(model):
+    assert sorted(set(keys_of(model)) - quoted_words(*PAGES)) == []
+
+
+def test_the_page_on_the_trial_file_names_no_key_that_the_code_lacks():
+    page = (
+        text(ROOT / "docs/trial-file.md").partition("## `[vessel]`")[2].partition("## Channels")[0]
+    )
+    named = {
+        key for cell in re.findall(r"^\| (`.*?) \|", page, re.M) for key in re.findall(r"\w+", cell)
+    }
+    assert len(named) > 25
+    assert named <= set(keys_of(Sections))
+
+
+def test_scripts_are_told_of_every_command_key_and_name():
+    documented = quoted_words(ROOT / "docs/scripting.md")
+    assert sorted({*COMMANDS, *keys_of(Status), *api.__all__} - documented) == []
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", text(page), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere_and_the_readme_leads_to_every_page(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text(page)):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors(linked), f"{target}#{anchor}"
+    assert page == PAGES[0] or f"({page.relative_to(ROOT).as_posix()})" in text(PAGES[0])
