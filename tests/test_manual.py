@@ -2,11 +2,8 @@
 
 import re
 from pathlib import Path
-from typing import get_args, get_type_hints
 
-import msgspec
 import pytest
-from pydantic import BaseModel
 
 from hil import api
 from hil.cli import COMMANDS
@@ -14,6 +11,7 @@ from hil.status.snapshot import Status
 from hil.studies.inputs import STUDY_INPUTS
 from hil.trialfile.model import Sections
 from simulators.rig.scenario import Scenario
+from tests.surface import keys_of
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -26,21 +24,6 @@ def text(page):
 def quoted_words(*pages):
     prose = re.sub(r"```.*?```", "", "\n".join(map(text, pages)), flags=re.DOTALL)
     return {word for span in re.findall(r"`([^`]+)`", prose) for word in re.findall(r"\w+", span)}
-
-
-def keys_of(kind):
-    for argument in get_args(kind):
-        yield from keys_of(argument)
-    if isinstance(kind, type) and not get_args(kind):
-        if issubclass(kind, BaseModel):
-            fields = {
-                f.alias or n: f.annotation for n, f in kind.model_fields.items() if not f.exclude
-            }
-        else:
-            fields = get_type_hints(kind) if issubclass(kind, msgspec.Struct) else {}
-        for name, annotation in fields.items():
-            yield name
-            yield from keys_of(annotation)
 
 
 @pytest.mark.parametrize("model", [Sections, Scenario, *STUDY_INPUTS.values()])

@@ -22,6 +22,9 @@ def conduct(step: Hold, attempt: Attempt) -> Script[None]:
         )
         if (power := statistics.get(f"{shaft.name}.power_pct")) and power.mean > 0:
             variation = 100 * power.deviation / power.mean
-            attempt.report(f"{shaft.name}: variation of power", variation, "%")
+            name, limit = "variation of power", attempt.trial.programme.steadiness_pct
+            if variation > limit:
+                name += f", which was within {limit:g} % only one level at a time"
+            attempt.report(f"{shaft.name}: {name}", variation, "%")
     if attempt.interval_s > _SLOW_S:
         attempt.report("steadiness seen only in readings every", attempt.interval_s, "s")
