@@ -6,6 +6,7 @@ new advice three seconds after it appears.
 """
 
 import argparse
+import math
 import random
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
@@ -61,8 +62,8 @@ class Case(NamedTuple):
 
 
 class Score(NamedTuple):
-    within_pct: float  # of the time, within one point
-    worst: float  # points from the target
+    within_pct: float  # within one point, of the time that the ship can meet the target
+    beyond_pct: float  # of the time, even her lightest pitch gives more than the target
     highest_pct: float
     changes_a_minute: float
 
@@ -84,6 +85,7 @@ def hold(case: Case) -> dict[str, Score]:
 
     settings: dict[str, list[float]] = {method: [] for method in METHODS}
     torques: dict[str, list[float]] = {method: [] for method in METHODS}
+    reachable = []
     for second in range(case.seconds):
         for sample in range(1, case.torque_hz + 1):
             now = second + sample / case.torque_hz
@@ -103,14 +105,20 @@ def hold(case: Case) -> dict[str, Score]:
         settings[METHODS[2]].append(advised[min(second, FIRST_SCORED_S)])
         for method in METHODS:
             torques[method].append(ship.lines["main"].steady_torque_pct(settings[method][-1], rpm))
-    return {m: _score(settings[m], torques[m], case.load_pct) for m in METHODS}
+        light = (ship.lines["main"].steady_torque_pct(p / 50, rpm) for p in range(15))
+        reachable.append(any(torque <= case.load_pct for torque in light))
+    return {m: _score(settings[m], torques[m], reachable, case.load_pct) for m in METHODS}
 
 
-def _score(settings: list[float], torques: list[float], load_pct: float) -> Score:
-    errors = [abs(torque - load_pct) for torque in torques[FIRST_SCORED_S:]]
+def _score(
+    settings: list[float], torques: list[float], reachable: list[bool], load_pct: float
+) -> Score:
+    scored = zip(torques[FIRST_SCORED_S:], reachable[FIRST_SCORED_S:], strict=True)
+    errors = [abs(torque - load_pct) for torque, can in scored if can]
+    within = 100 * fmean(error <= 1 for error in errors) if errors else math.nan
+    beyond = 100 * fmean(not can for can in reachable[FIRST_SCORED_S:])
     changes = sum(settings[i] != settings[i - 1] for i in range(1, len(settings)))
-    within = 100 * fmean(error <= 1 for error in errors)
-    return Score(within, max(errors), max(torques), changes / (len(settings) / 60))
+    return Score(within, beyond, max(torques), changes / (len(settings) / 60))
 
 
 def currents(
@@ -159,13 +167,14 @@ def main() -> None:
         for (name, load), cases in groups.items():
             results = list(pool.map(hold, cases))
             for method in METHODS:
-                within, worst, highest, changes = zip(*(r[method] for r in results), strict=True)
-                figures = (fmean(within), min(within), max(worst), max(highest))
+                shares, beyond, highest, changes = zip(*(r[method] for r in results), strict=True)
+                within = [share for share in shares if not math.isnan(share)]
+                figures = (fmean(within), min(within), fmean(beyond), max(highest))
                 calm = f"{fmean(changes):.2f}", f"{max(changes):.2f}"
                 rows.append((name, f"{load:g}", method, *(f"{f:.1f}" for f in figures), *calm))
     header = (
         *("Current", "Load %", "Setting from", "Within 1 point, % of time", "on the worst ship"),
-        *("Largest miss", "Highest torque %", "Changes a minute", "on the worst ship"),
+        *("Out of reach, % of time", "Highest torque %", "Changes a minute", "on the worst ship"),
     )
     print_table(f"{ships} ships, {seconds / 60:g} minutes each", header, rows)
 

@@ -26,5 +26,6 @@ def serve(
     # collector by walking through all that was imported.
     sys.setswitchinterval(0.001)
     gc.freeze()
+    gc.set_threshold(10_000)
     service = Service(options, onlooker)
     return run_until_stopped(service.run(), service.stop, stoppable)
