@@ -1,5 +1,6 @@
 """A progress bar that stays out of pipes and logs."""
 
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -12,7 +13,10 @@ def progress_bar(text: str) -> Iterator[Callable[[float], None]]:
     """Gives the function to call with the share that is done."""
     console = Console(stderr=True)
     with Progress(
-        console=console, transient=True, redirect_stdout=False, disable=not console.is_terminal
+        console=console,
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),
+        disable=not console.is_terminal,
     ) as bar:
         task = bar.add_task(text, total=1)
         yield lambda share: bar.update(task, completed=share)

@@ -79,7 +79,7 @@ class Service:
         self._screens = self._server.watching
         run_s = status.elapsed_s - self._start_s
         share = run_s / options.duration_s if options.duration_s else 0.0
-        self._onlooker.status(status, max(share, self._feed.progress()))
+        self._onlooker.status(status, max(share, self._feed.progress(status)))
         if self._publisher:
             self._publisher.offer(msgspec.json.encode(status))
         self._show(_FRAME_EVERY_S)

@@ -4,10 +4,9 @@ import math
 from typing import Annotated
 
 import typer
-from rich.console import Console
-from rich.progress import Progress
 
 from hil.cli.common import JsonOption, PlotOption, TrialArgument, within
+from hil.cli.progress import progress_bar
 from hil.cli.study.output import Table, cell, present
 from hil.studies.kite.cases import Distribution
 from hil.studies.kite.study import KiteStudy, kite
@@ -29,10 +28,9 @@ def command(
 ) -> None:
     """How much fuel and NOx would a towing kite save? Try product-tanker."""
     within("--seed", seed, 0, 2**32)
-    file, console = load_trial(trial), Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
-        task = progress.add_task("Until the means settle", total=1)
-        outcome = kite(file, seed, lambda share: progress.update(task, completed=share))
+    file = load_trial(trial)
+    with progress_bar("Until the means settle") as advance:
+        outcome = kite(file, seed, advance)
     if plot:
         from hil.plotting import save_figure
         from hil.studies.kite.plot import draw

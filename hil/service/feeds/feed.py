@@ -50,10 +50,12 @@ class Feed(ABC):
     def play(self, request: Play) -> Reply:
         return Reply(False, "Only a replay can be paused or wound.")
 
-    def progress(self) -> float:
+    def progress(self, status: Status) -> float:
         """From 0 to 1."""
-        programme = self.session.trial.programme
-        return (programme.index or 0) / max(len(self.session.trial.file.step), 1)
+        if (step := status.step) is None:
+            return 0.0
+        held = step.held_s / step.required_s if step.required_s else 0.0
+        return (step.index + held) / len(self.session.trial.file.step)
 
     def closing_notes(self) -> list[str]:
         return []

@@ -12,6 +12,7 @@ from hil.service.opening import started_event
 from hil.service.options import LogOptions
 from hil.service.session import Session
 from hil.status.events import ChannelOrigin, Entry, Tick
+from hil.status.snapshot import Status
 from hil.trial.planning import unreachable_steps, wiring_gaps
 from hil.trialfile.companions import companion_notes
 from hil.trialfile.logs import Log
@@ -31,7 +32,7 @@ class LogReplay(Replay):
             *wiring_gaps(trial, set(log.channels)),
         ]
 
-    def progress(self) -> float:
+    def progress(self, status: Status) -> float:
         return self._log.progress
 
     def closing_notes(self) -> list[str]:

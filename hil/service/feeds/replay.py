@@ -44,7 +44,7 @@ class Replay(Feed):
         paused = self._paused or self.at_end
         return Playback(self.session.now, self._length_s(), self._speed or FASTEST, paused)
 
-    def progress(self) -> float:
+    def progress(self, status: Status) -> float:
         return self.session.now / max(self._length_s(), 1.0)
 
     def play(self, request: Play) -> Reply:
