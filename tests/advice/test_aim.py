@@ -80,7 +80,9 @@ def test_pitch_comes_down_before_rpm_goes_up():
     assert bench.advice.action == "pitch"
     assert bench.advice.instruction.startswith("LOWER PITCH")
     assert bench.advice.instruction.endswith("THEN RAISE SPEED TO 400 rpm")
-    assert 95 < bench.advised_pct < 101
+    assert 95 < bench.advised_pct < 100
+    assert max(bench.run(40, follow=True)) < 100.5
+    assert (bench.ship.rpm, bench.ship.torque_pct()) == (400, approx(100, abs=0.5))
 
 
 def test_a_governors_droop_is_lived_with():
